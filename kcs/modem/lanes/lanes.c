@@ -278,6 +278,9 @@ static void tell_the_outread(const lanes *self)
             reader = each;
         }
     }
+    if (!reader && self->scouted && is_well_read(self, HINDSIGHT)) {
+        reader = self->first;
+    }
     for (const lane *each = self->lanes; each < self->lanes + KCS_MODULATIONS; each++) {
         if (each->state) {
             kcs_matched_set_outread(each->state, reader && each != reader);

@@ -79,9 +79,10 @@ static bool lies_between(size_t bin, int hz, float slowest, float fastest)
 /* The share of the power in each hop that is not in its strongest line. */
 typedef struct {
     float mean, most;
+    float loudest; /* as a share of a leader's power, so that a dropout has little */
 } impurity;
 
-KCS_HOT static impurity measure_impurity(const kcs_batch *batch)
+KCS_HOT static impurity measure_impurity(const kcs_batch *batch, float leader_power)
 {
     float all[KCS_HOPS] = {0};
     float peak[KCS_HOPS] = {0};
@@ -98,6 +99,8 @@ KCS_HOT static impurity measure_impurity(const kcs_batch *batch)
         float share = 1 - peak[hop] / (all[hop] + kcs_square(KCS_FAINT));
         found.mean += share / (float)KCS_HOPS;
         found.most = kcs_max(found.most, share);
+        float usual = kcs_max(all[hop], leader_power / (float)KCS_HOPS) + kcs_square(KCS_FAINT);
+        found.loudest = kcs_max(found.loudest, (all[hop] - peak[hop]) / usual);
     }
     return found;
 }
@@ -206,7 +209,7 @@ static bool leader_gives_way(kcs_scout *scout, line strongest, impurity impure, 
     bool gives_way = scout->broken && power > GOES_ON * scout->leader_power;
     float allowed =
         scout->leader_impurity * (1 + HISS_VARIES * (1 - scout->leader_impurity)) + BREAK;
-    if (scout->leader_power > 0 && !scout->broken && impure.most > allowed) {
+    if (scout->leader_power > 0 && !scout->broken && impure.loudest > allowed) {
         scout->broken = true;
     } else if (impure.most < LEADER_IMPURITY &&
                lies_between(strongest.bin, kcs_half_cycle_2400.mark_hz, 1 / KCS_MIDWAY_SPEED,
@@ -230,7 +233,7 @@ void kcs_scout_batch(kcs_scout *scouts, const kcs_batch *batches, size_t channel
             total += power[bin];
         }
         line strongest = strongest_line(power, LOWEST_BIN);
-        impurity impure = measure_impurity(batch);
+        impurity impure = measure_impurity(batch, scouts[channel].leader_power);
         suspects[kcs_modulation_index(&kcs_doubled)] |= could_be_doubled(power, strongest);
         suspects[kcs_modulation_index(&kcs_cuts)] |=
             strongest.contrast > STEADY_LINE &&
