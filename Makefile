@@ -61,7 +61,7 @@ $(CORE_OBJECTS) $(BUILD)/obj/tests/core/alone.o: package_flags :=
 $(filter-out $(CORE_OBJECTS),$(KCS_OBJECTS)) $(CLI_OBJECTS): | $(BUILD)/packages-found
 
 # Its samples are finite and bounded, and only so can it take a maximum without a branch.
-$(BUILD)/obj/kcs/modem/matched/%.o: VECTOR_FLAGS += -ffinite-math-only -fno-signed-zeros
+$(BUILD)/obj/kcs/modem/matched/%.o: VECTOR_FLAGS += -ffinite-math-only -fno-signed-zeros -funroll-loops
 
 $(BUILD)/packages-found: | $(DEPS_FIRST)
 	@$(PKG_CONFIG) --print-errors --exists $(LIBRARY_PACKAGES) $(PROGRAM_PACKAGES) || \

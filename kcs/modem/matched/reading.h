@@ -195,7 +195,7 @@ static inline size_t kcs_bit_samples(kcs_grid grid)
 
 static inline size_t kcs_first_sample(kcs_grid grid, const kcs_slot *slot)
 {
-    return (size_t)kcs_clamp(slot->at + 0.5f, 0, (float)((grid.count - 1) * grid.tick));
+    return (size_t)(int)kcs_clamp(slot->at + 0.5f, 0, (float)(int)((grid.count - 1) * grid.tick));
 }
 
 #endif

@@ -56,6 +56,39 @@ KCS_INLINE void kcs_add_across(const kcs_lanes rows[KCS_LANES], float sums[KCS_L
                          KCS_PICK(first, second, 4, 5, 6, 7, 12, 13, 14, 15);
 }
 
+/* Lane j of rows[i] changes places with lane i of rows[j]. */
+KCS_INLINE void kcs_transpose(kcs_lanes *rows)
+{
+    kcs_lanes twos[KCS_LANES];
+    kcs_lanes fours[KCS_LANES];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < KCS_LANES; i += 2) {
+        twos[i] = KCS_PICK(rows[i], rows[i + 1], 0, 8, 1, 9, 4, 12, 5, 13);
+        twos[i + 1] = KCS_PICK(rows[i], rows[i + 1], 2, 10, 3, 11, 6, 14, 7, 15);
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < KCS_LANES; i += 2) {
+        const kcs_lanes *pair = twos + i / 4 * 4 + i / 2 % 2;
+        fours[i] = KCS_PICK(pair[0], pair[2], 0, 1, 8, 9, 4, 5, 12, 13);
+        fours[i + 1] = KCS_PICK(pair[0], pair[2], 2, 3, 10, 11, 6, 7, 14, 15);
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < KCS_LANES / 2; i++) {
+        rows[i] = KCS_PICK(fours[i], fours[i + 4], 0, 1, 2, 3, 8, 9, 10, 11);
+        rows[i + 4] = KCS_PICK(fours[i], fours[i + 4], 4, 5, 6, 7, 12, 13, 14, 15);
+    }
+}
+
+/* Reads eight rows that lie `stride` floats apart, and gives their first eight columns. */
+KCS_INLINE void kcs_read_columns(const float *rows, size_t stride, kcs_lanes *columns)
+{
+#pragma GCC unroll 8
+    for (size_t i = 0; i < KCS_LANES; i++) {
+        columns[i] = *(const kcs_lanes *)(rows + i * stride);
+    }
+    kcs_transpose(columns);
+}
+
 /* An amplitude far below any recording's noise. Added to divisors, it makes silence harmless. */
 #define KCS_FAINT 1e-8f
 
@@ -127,16 +160,22 @@ KCS_INLINE float kcs_log(float x)
     return KCS_LN2 * ((float)bits * 0x1p-23f - 127 + 0.346f * fraction * (1 - fraction));
 }
 
-/* exp(x) within 1%, for x <= 0, by the same trick. It stops at exp(-30), so that a product of two
- * results stays clear of the slow denormal numbers. */
-KCS_INLINE float kcs_exp(float x)
+/* exp(x) within 1%, for x from -80 to 80, by the same trick. */
+KCS_INLINE float kcs_antilog(float x)
 {
-    float exponent = kcs_max(x, -30) / KCS_LN2 + 127;
+    float exponent = x * (1 / KCS_LN2) + 127;
     float fraction = exponent - (float)(int32_t)exponent;
     int32_t bits = (int32_t)((exponent - 0.340f * fraction * (1 - fraction)) * 0x1p23f);
     float result;
     memcpy(&result, &bits, sizeof result);
     return result;
+}
+
+/* The same for a chance. It stops at exp(-30), so that a product of two results stays clear of the
+ * slow denormal numbers. */
+KCS_INLINE float kcs_exp(float x)
+{
+    return kcs_antilog(kcs_max(x, -30));
 }
 
 /* atan2(im, re) within 0.002 radians. */

@@ -38,7 +38,7 @@ static inline int kcs_mark_cycles(const kcs_window *window)
 
 static inline const kcs_cell *kcs_cell_at(const kcs_window *window, float position)
 {
-    size_t cell = (size_t)(position > 0 ? position : 0) / KCS_CELL;
+    size_t cell = (size_t)(int)(position > 0 ? position : 0) / KCS_CELL;
     size_t last = window->cell_count > 0 ? window->cell_count - 1 : 0;
     return &window->cells[cell < last ? cell : last];
 }

@@ -28,9 +28,9 @@ KCS_INLINE float wrapped(float cycles)
     return cycles - rintf(cycles);
 }
 
-KCS_INLINE bool is_clear(const kcs_soft *soft)
+KCS_INLINE bool is_clear(const kcs_soft *soft, int tone)
 {
-    return fabsf(soft->llr) > KCS_SURE_LLR && soft->gain > CLEAR_GAIN;
+    return ((float)(2 * tone - 1) * soft->llr > KCS_SURE_LLR) & (soft->gain > CLEAR_GAIN);
 }
 
 KCS_INLINE void count_cycles(const kcs_window *window, const kcs_bits *bits, const kcs_soft *soft,
@@ -39,10 +39,10 @@ KCS_INLINE void count_cycles(const kcs_window *window, const kcs_bits *bits, con
     size_t count = 0;
     size_t idle = MOST_IDLE;
     for (size_t i = 0; i < bits->count; i++) {
-        idle = bits->slots[i].role == KCS_IDLE ? idle + 1 : 0;
-        if (idle <= MOST_IDLE && (soft[i].llr > 0) == tone && is_clear(&soft[i])) {
-            row->bit[count++] = (uint16_t)i;
-        }
+        /* With no branch, which would be as hard to foretell as the data. */
+        idle = (idle + 1) * (bits->slots[i].role == KCS_IDLE);
+        row->bit[count] = (uint16_t)i;
+        count += (size_t)((idle <= MOST_IDLE) & is_clear(&soft[i], tone));
     }
     row->count = count;
     float per_sample = (float)(tone == KCS_MARK ? bits->grid.mark_cycles : 1) / (float)KCS_CELL;

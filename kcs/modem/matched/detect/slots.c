@@ -133,29 +133,42 @@ KCS_INLINE float position_of(const kcs_tones *tones, const kcs_levels *levels)
 KCS_INLINE bool borders_silence(const kcs_tones *tones, const kcs_levels *levels)
 {
     float quietest = KCS_ENDLESS;
+#pragma GCC unroll 3
     for (int side = -1; side <= 1; side++) {
         quietest = kcs_min(quietest, tones[side].size[KCS_SPACE] + tones[side].size[KCS_MARK]);
     }
     return quietest < SILENT * kcs_min(levels->level[KCS_SPACE], levels->level[KCS_MARK]);
 }
 
+KCS_INLINE void fit_bit(const kcs_slot *slot, const kcs_tones *tones, const kcs_levels *levels,
+                        bool at_edge, kcs_fit *fit)
+{
+    float position = position_of(tones, levels);
+    int ideal = slot->value | (slot->role == KCS_STOP);
+    int idle = slot->role == KCS_IDLE;
+    float power = (kcs_square(tones->size[KCS_SPACE]) + kcs_square(tones->size[KCS_MARK])) * 2 /
+                  (levels->noise[KCS_SPACE] + levels->noise[KCS_MARK]);
+    float weight =
+        kcs_clamp(at_edge ? 0 : power - HISS_POWER, (float)(1 - idle) * LEAST_WEIGHT, MOST_WEIGHT);
+    fit->misfit = kcs_min(kcs_square(position - (float)(2 * ideal - 1)), WORST_MISFIT);
+    /* A space outside a character is one that this reading fails to explain. */
+    fit->weight[KCS_MARK] = weight * (float)(ideal & (1 - idle));
+    fit->weight[KCS_SPACE] = weight * (float)((1 - ideal) | (idle & (position <= 0)));
+}
+
 KCS_HOT static void fit_bits(const kcs_slot *slots, const kcs_tones *tones,
                              const kcs_levels *levels, size_t count, kcs_fit *fits)
 {
-    for (size_t i = 0; i < count; i++) {
-        float position = position_of(&tones[i], &levels[i]);
-        int ideal = slots[i].value | (slots[i].role == KCS_STOP);
-        float power = (kcs_square(tones[i].size[KCS_SPACE]) + kcs_square(tones[i].size[KCS_MARK])) *
-                      2 / (levels[i].noise[KCS_SPACE] + levels[i].noise[KCS_MARK]);
-        bool idle = slots[i].role == KCS_IDLE;
-        bool at_edge = i == 0 || i + 1 == count || borders_silence(&tones[i], &levels[i]);
-        float weight =
-            kcs_clamp(at_edge ? 0 : power - HISS_POWER, idle ? 0 : LEAST_WEIGHT, MOST_WEIGHT);
-        fits[i].misfit = kcs_min(kcs_square(position - (float)(2 * ideal - 1)), WORST_MISFIT);
-        /* A space outside a character is one that this reading fails to explain. */
-        fits[i].weight[KCS_MARK] = weight * (float)(ideal & !idle);
-        fits[i].weight[KCS_SPACE] = weight * (float)((1 - ideal) | (idle & (position <= 0)));
+    if (count == 0) {
+        return;
     }
+    size_t last = count - 1;
+    fit_bit(slots, tones, levels, true, fits);
+    KCS_EACH
+    for (size_t i = 1; i < last; i++) {
+        fit_bit(&slots[i], &tones[i], &levels[i], borders_silence(&tones[i], &levels[i]), &fits[i]);
+    }
+    fit_bit(&slots[last], &tones[last], &levels[last], true, &fits[last]);
 }
 
 void kcs_measure_fits(const kcs_slot *slots, const kcs_tones *tones, const kcs_levels *levels,

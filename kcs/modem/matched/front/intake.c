@@ -11,6 +11,8 @@ enum {
     RUMBLE_REACH = (RUMBLE_TAPS + 1) * RUMBLE_STRIDE - 1,
     RUMBLE_HISTORY = 2 * RUMBLE_REACH,
     MIN_TAPS = 16,
+    PARTS = 4, /* of a batch, filtered side by side so that none waits for its own last sum */
+    PART = KCS_BATCH / PARTS,
 };
 
 /* Half-way between the highest mark tone and the lowest frequency that would fold onto it. */
@@ -147,15 +149,26 @@ KCS_HOT static void remove_rumble(const float *restrict weights, const float *in
         const float *x = in + n;
         smooth[n] = (x[0] + x[6]) + 2 * (x[1] + x[5]) + (3 * (x[2] + x[4]) + 4 * x[3]);
     }
-    KCS_EACH
-    for (size_t n = 0; n < KCS_BATCH; n++) {
-        const float *middle = smooth + EDGE + n;
-        float average = weights[0] * middle[0];
-#pragma GCC unroll 11
-        for (ptrdiff_t i = 1; i <= RUMBLE_TAPS; i++) {
-            average += weights[i] * (middle[-i * RUMBLE_STRIDE] + middle[i * RUMBLE_STRIDE]);
+    for (size_t n = 0; n < PART; n += KCS_LANES) {
+        kcs_lanes left[PARTS];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < PARTS; i++) {
+            left[i] = *(const kcs_lanes *)(in + RUMBLE_REACH + i * PART + n) -
+                      weights[0] * *(const kcs_lanes *)(smooth + EDGE + i * PART + n);
         }
-        out[n] = in[n + RUMBLE_REACH] - average;
+#pragma GCC unroll 1
+        for (ptrdiff_t tap = 1; tap <= RUMBLE_TAPS; tap++) {
+#pragma GCC unroll 8
+            for (size_t i = 0; i < PARTS; i++) {
+                const float *middle = smooth + EDGE + i * PART + n;
+                left[i] -= weights[tap] * (*(const kcs_lanes *)(middle - tap * RUMBLE_STRIDE) +
+                                           *(const kcs_lanes *)(middle + tap * RUMBLE_STRIDE));
+            }
+        }
+#pragma GCC unroll 8
+        for (size_t i = 0; i < PARTS; i++) {
+            *(kcs_lanes *)(out + i * PART + n) = left[i];
+        }
     }
 }
 

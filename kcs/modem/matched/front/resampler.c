@@ -68,6 +68,11 @@ void kcs_resampler_release(kcs_resampler *resampler)
     free(resampler->kernels);
 }
 
+KCS_INLINE const float *kernel_at(const float *kernels, size_t taps, uint64_t at)
+{
+    return kernels + ((uint32_t)at >> (POINT - FRACTION_BITS)) * taps;
+}
+
 KCS_INLINE void filter(const float *kernels, size_t taps, const float *in, uint64_t at,
                        uint64_t stride, float *out, size_t count)
 {
@@ -75,8 +80,7 @@ KCS_INLINE void filter(const float *kernels, size_t taps, const float *in, uint6
         kcs_lanes sums[KCS_LANES];
 #pragma GCC unroll 8
         for (size_t i = 0; i < KCS_LANES; i++, at += stride) {
-            const kcs_lanes *kernel =
-                (const kcs_lanes *)(kernels + ((uint32_t)at >> (POINT - FRACTION_BITS)) * taps);
+            const kcs_lanes *kernel = (const kcs_lanes *)kernel_at(kernels, taps, at);
             const kcs_lanes *samples = (const kcs_lanes *)(in + (at >> POINT));
             kcs_lanes sum = kernel[0] * samples[0];
 #pragma GCC unroll 4
@@ -89,11 +93,31 @@ KCS_INLINE void filter(const float *kernels, size_t taps, const float *in, uint6
     }
 }
 
+/* With a whole step one kernel serves for all, and neighbours read the same vectors of samples. */
+KCS_INLINE void decimate(const float *kernel, size_t taps, const float *in, size_t step, float *out,
+                         size_t count)
+{
+    for (size_t n = 0; n < count; n += KCS_LANES, in += KCS_LANES * step) {
+        kcs_lanes sums[KCS_LANES] = {{0}};
+#pragma GCC unroll 4
+        for (size_t tap = 0; tap < taps; tap += KCS_LANES) {
+#pragma GCC unroll 8
+            for (size_t i = 0; i < KCS_LANES; i++) {
+                sums[i] +=
+                    *(const kcs_lanes *)(kernel + tap) * *(const kcs_lanes *)(in + i * step + tap);
+            }
+        }
+        kcs_add_across(sums, out + n);
+    }
+}
+
 KCS_HOT static void filter_any(const kcs_resampler *resampler, const float *in, uint64_t at,
                                uint64_t stride, float *out, size_t count)
 {
     /* Spelling out the common lengths lets the compiler unroll them. */
-    if (resampler->taps == 16) {
+    if (resampler->taps == 32 && stride == UINT64_C(4) << POINT) {
+        decimate(kernel_at(resampler->kernels, 32, at), 32, in + (at >> POINT), 4, out, count);
+    } else if (resampler->taps == 16) {
         filter(resampler->kernels, 16, in, at, stride, out, count);
     } else if (resampler->taps == 32) {
         filter(resampler->kernels, 32, in, at, stride, out, count);

@@ -33,24 +33,52 @@ void kcs_spectrum_init(kcs_fft_tables *tables)
     }
 }
 
-KCS_INLINE void butterflies(const kcs_fft_tables *tables, kcs_lanes *re, kcs_lanes *im)
+typedef struct {
+    kcs_lanes re, im;
+} point;
+
+KCS_INLINE void butterfly(point *one, point *other, float cosine, float sine)
 {
-    for (size_t half = 1; half < KCS_SPAN; half *= 2) {
-        size_t stride = KCS_SPAN / 2 / half;
-        for (size_t k = 0; k < half; k++) {
-            float cosine = tables->cosine[k * stride];
-            float sine = tables->sine[k * stride];
-            for (size_t a = k; a < KCS_SPAN; a += 2 * half) {
-                size_t b = a + half;
-                kcs_lanes turned_re = re[b] * cosine - im[b] * sine;
-                kcs_lanes turned_im = re[b] * sine + im[b] * cosine;
-                kcs_lanes first_re = re[a];
-                kcs_lanes first_im = im[a];
-                re[a] = first_re + turned_re;
-                im[a] = first_im + turned_im;
-                re[b] = first_re - turned_re;
-                im[b] = first_im - turned_im;
+    kcs_lanes re = other->re * cosine - other->im * sine;
+    kcs_lanes im = other->re * sine + other->im * cosine;
+    *other = (point){one->re - re, one->im - im};
+    *one = (point){one->re + re, one->im + im};
+}
+
+/* Two stages at a time, which halves the trips to memory. */
+KCS_INLINE void butterflies(const kcs_fft_tables *tables, point *points)
+{
+#pragma GCC unroll 4
+    for (size_t quarter = 1; quarter < KCS_SPAN; quarter *= 4) {
+        size_t stride = KCS_SPAN / 4 / quarter;
+        for (size_t k = 0; k < quarter; k++) {
+            const float cosine[] = {tables->cosine[2 * k * stride], tables->cosine[k * stride]};
+            const float sine[] = {tables->sine[2 * k * stride], tables->sine[k * stride]};
+            for (point *at = points + k; at < points + KCS_SPAN; at += 4 * quarter) {
+                point a = at[0], b = at[quarter], c = at[2 * quarter], d = at[3 * quarter];
+                butterfly(&a, &b, cosine[0], sine[0]);
+                butterfly(&c, &d, cosine[0], sine[0]);
+                butterfly(&a, &c, cosine[1], sine[1]);
+                butterfly(&b, &d, sine[1], -cosine[1]);
+                at[0] = a, at[quarter] = b, at[2 * quarter] = c, at[3 * quarter] = d;
             }
+        }
+    }
+}
+
+KCS_INLINE void read_spans(const kcs_fft_tables *tables, const float *samples, point *points)
+{
+    for (size_t first = 0; first < KCS_SPAN; first += KCS_LANES) {
+        kcs_lanes columns[KCS_LANES];
+        kcs_read_columns(samples + first, KCS_HOP, columns);
+#pragma GCC unroll 8
+        for (size_t i = 0; i < KCS_LANES; i++) {
+            points[tables->reversed[first + i]].re = columns[i] * tables->window[first + i];
+        }
+        kcs_read_columns(samples + first + KCS_BATCH / 2, KCS_HOP, columns);
+#pragma GCC unroll 8
+        for (size_t i = 0; i < KCS_LANES; i++) {
+            points[tables->reversed[first + i]].im = columns[i] * tables->window[first + i];
         }
     }
 }
@@ -59,35 +87,27 @@ KCS_INLINE void butterflies(const kcs_fft_tables *tables, kcs_lanes *re, kcs_lan
  * transform. Symmetry parts them again. */
 KCS_HOT static void transform_spans(const kcs_fft_tables *tables, kcs_batch *batch)
 {
-    _Alignas(sizeof(kcs_lanes)) kcs_lanes re[KCS_SPAN];
-    _Alignas(sizeof(kcs_lanes)) kcs_lanes im[KCS_SPAN];
-    const size_t hop = KCS_HOP;
-    for (size_t i = 0; i < KCS_SPAN; i++) {
-        const float *a = batch->samples + i;
-        const float *b = a + KCS_LANES * hop;
-        kcs_lanes early = {a[0],       a[hop],     a[2 * hop], a[3 * hop],
-                           a[4 * hop], a[5 * hop], a[6 * hop], a[7 * hop]};
-        kcs_lanes late = {b[0],       b[hop],     b[2 * hop], b[3 * hop],
-                          b[4 * hop], b[5 * hop], b[6 * hop], b[7 * hop]};
-        re[tables->reversed[i]] = early * tables->window[i];
-        im[tables->reversed[i]] = late * tables->window[i];
-    }
-    butterflies(tables, re, im);
+    /* The spare ones let a loop step past the end. */
+    _Alignas(sizeof(point)) point points[KCS_SPAN + KCS_SPAN / 4];
+    read_spans(tables, batch->samples, points);
+    butterflies(tables, points);
     for (size_t bin = 0; bin < KCS_BINS; bin++) {
-        size_t mirror = (KCS_SPAN - bin) % KCS_SPAN;
-        kcs_lanes *out_re = (kcs_lanes *)(batch->re[bin] + 1);
-        kcs_lanes *out_im = (kcs_lanes *)(batch->im[bin] + 1);
-        out_re[0] = re[bin] + re[mirror];
-        out_im[0] = im[bin] - im[mirror];
-        out_re[1] = im[bin] + im[mirror];
-        out_im[1] = re[mirror] - re[bin];
+        point own = points[bin];
+        point mirror = points[(KCS_SPAN - bin) % KCS_SPAN];
+        kcs_lanes *re = (kcs_lanes *)(batch->re[bin] + 1);
+        kcs_lanes *im = (kcs_lanes *)(batch->im[bin] + 1);
+        re[0] = own.re + mirror.re;
+        im[0] = own.im - mirror.im;
+        re[1] = own.im + mirror.im;
+        im[1] = mirror.re - own.re;
     }
     for (size_t first = KCS_BINS; first < KCS_SPAN / 2; first += KCS_LANES) {
         kcs_lanes powers[KCS_LANES];
-        for (size_t i = 0, bin = first, mirror = KCS_SPAN - first; i < KCS_LANES;
-             i++, bin++, mirror--) {
-            powers[i] = 2 * (re[bin] * re[bin] + im[bin] * im[bin] + re[mirror] * re[mirror] +
-                             im[mirror] * im[mirror]);
+        for (size_t i = 0; i < KCS_LANES; i++) {
+            point own = points[first + i];
+            point mirror = points[KCS_SPAN - first - i];
+            powers[i] = 2 * (own.re * own.re + own.im * own.im + mirror.re * mirror.re +
+                             mirror.im * mirror.im);
         }
         kcs_add_across(powers, batch->treble + (first - KCS_BINS));
     }

@@ -1,5 +1,7 @@
 #include "kcs/modem/matched/speed/tone_map.h"
 
+#include "kcs/modem/matched/front/spectrum.h"
+
 enum { PEAK_REACH = 2 }; /* bins that one tone fills on either side */
 
 static const float SPEED_STEP = 0.01f;
@@ -19,9 +21,7 @@ static const float MOST_FAINTNESS = 4;
 /* One channel of a batch. */
 typedef struct {
     float contrast[KCS_BINS][KCS_HOPS]; /* power over the surround */
-    float least[KCS_BINS];              /* of that, in any hop */
-    float power[KCS_BINS];              /* in all hops */
-    float most_power;
+    float steadiness[KCS_BINS];
 } lines;
 
 void kcs_tone_map_init(const kcs_modulation *modulation, float slowest, kcs_speed_grid *grid)
@@ -37,11 +37,9 @@ void kcs_tone_map_init(const kcs_modulation *modulation, float slowest, kcs_spee
     }
 }
 
-KCS_INLINE void measure_bin(const kcs_batch *batch, size_t bin, lines *found)
+KCS_INLINE void measure_contrast(const kcs_batch *batch, size_t bin, lines *found)
 {
-    int32_t least = kcs_rank(MOST_CONTRAST);
-    float power = 0;
-#pragma omp simd reduction(min : least) reduction(+ : power)
+    KCS_EACH
     for (size_t hop = 0; hop < KCS_HOPS; hop++) {
         float peak = 0;
 #pragma GCC unroll 5
@@ -50,25 +48,52 @@ KCS_INLINE void measure_bin(const kcs_batch *batch, size_t bin, lines *found)
         }
         float surround = batch->surround[bin][hop] + peak * (1 / MOST_CONTRAST);
         found->contrast[bin][hop] = batch->power[bin][hop] / surround;
-        int32_t rank = kcs_rank(found->contrast[bin][hop]);
-        least = rank < least ? rank : least;
-        power += batch->power[bin][hop];
     }
-    found->least[bin] = kcs_of_rank(least);
-    found->power[bin] = power;
-    found->most_power = kcs_max(found->most_power, power);
+}
+
+/* For eight bins at once. */
+KCS_INLINE void least_of_hops(const float *bins, float least[KCS_LANES])
+{
+    float hops[KCS_HOPS][KCS_LANES];
+    kcs_read_columns(bins, KCS_HOPS, (kcs_lanes *)hops[0]);
+    kcs_read_columns(bins + KCS_LANES, KCS_HOPS, (kcs_lanes *)hops[KCS_LANES]);
+    KCS_EACH
+    for (size_t bin = 0; bin < KCS_LANES; bin++) {
+        float lowest = MOST_CONTRAST;
+#pragma GCC unroll 16
+        for (size_t hop = 0; hop < KCS_HOPS; hop++) {
+            lowest = kcs_min(lowest, hops[hop][bin]);
+        }
+        least[bin] = lowest;
+    }
 }
 
 /* All the bins of a line share one steadiness, so that its peak keeps its shape. */
-KCS_INLINE float steadiness(const lines *found, size_t bin)
+KCS_INLINE void measure_steadiness(const kcs_batch *batch, lines *found)
 {
-    float least = HISS_CONTRAST;
-    float power = kcs_square(KCS_FAINT);
-    for (size_t near = bin - PEAK_REACH; near <= bin + PEAK_REACH; near++) {
-        least = kcs_max(least, found->least[near]);
-        power = kcs_max(power, found->power[near]);
+    float least[KCS_BINS];
+    float power[KCS_BINS];
+    for (size_t bin = 0; bin < KCS_BINS; bin += KCS_LANES) {
+        least_of_hops(found->contrast[bin], least + bin);
+        kcs_mean_of_hops(batch->power + bin, power + bin);
     }
-    return (least - HISS_CONTRAST) * kcs_min(sqrtf(found->most_power / power), MOST_FAINTNESS);
+    float most_power = 0;
+#pragma omp simd reduction(max : most_power)
+    for (size_t bin = PEAK_REACH; bin < KCS_BINS - PEAK_REACH; bin++) {
+        most_power = kcs_max(most_power, power[bin]);
+    }
+    KCS_EACH
+    for (size_t bin = 0; bin < KCS_BINS - KCS_LANES; bin++) {
+        float contrast = HISS_CONTRAST;
+        float peak = kcs_square(KCS_FAINT);
+#pragma GCC unroll 5
+        for (size_t near = 0; near <= 2 * (size_t)PEAK_REACH; near++) {
+            contrast = kcs_max(contrast, least[bin + near]);
+            peak = kcs_max(peak, power[bin + near]);
+        }
+        found->steadiness[bin + PEAK_REACH] =
+            (contrast - HISS_CONTRAST) * kcs_min(sqrtf(most_power / peak), MOST_FAINTNESS);
+    }
 }
 
 /* Raises the map to what this channel scores. */
@@ -78,7 +103,7 @@ KCS_INLINE void score_tone(const lines *found, const kcs_tone_place *places, flo
     float scores[KCS_BINS][KCS_HOPS];
     size_t end = places[KCS_SPEEDS - 1].first_bin + KCS_CUBIC_POINTS;
     for (size_t bin = places[0].first_bin; bin < end; bin++) {
-        float kept = 1 / (1 + damping * steadiness(found, bin));
+        float kept = 1 / (1 + damping * found->steadiness[bin]);
         KCS_EACH
         for (size_t hop = 0; hop < KCS_HOPS; hop++) {
             scores[bin][hop] = kcs_log(1 + kept * found->contrast[bin][hop]) - NOISE_SCORE;
@@ -101,10 +126,10 @@ KCS_HOT static void draw(const kcs_speed_grid *grid, const kcs_batch *batches, s
     memset(map, 0, sizeof *map);
     lines found = {0};
     for (const kcs_batch *batch = batches; batch < batches + channels; batch++) {
-        found.most_power = 0;
         for (size_t bin = PEAK_REACH; bin < KCS_BINS - PEAK_REACH; bin++) {
-            measure_bin(batch, bin, &found);
+            measure_contrast(batch, bin, &found);
         }
+        measure_steadiness(batch, &found);
         for (int tone = 0; tone < KCS_TONES; tone++) {
             score_tone(&found, grid->places[tone], STEADY_DAMPING[tone], map->of[tone]);
         }

@@ -134,6 +134,20 @@ KCS_HOT static void score_speeds(const kcs_speed_tracker *tracker, const kcs_ton
     }
 }
 
+KCS_HOT static void enter_scores(const float *scores, column columns[KCS_HOPS])
+{
+    for (size_t speed = 0; speed < KCS_SPEEDS; speed += KCS_LANES) {
+        for (size_t first = 0; first < KCS_HOPS; first += KCS_LANES) {
+            kcs_lanes hops[KCS_LANES];
+            kcs_read_columns(scores + speed * KCS_HOPS + first, KCS_HOPS, hops);
+#pragma GCC unroll 8
+            for (size_t i = 0; i < KCS_LANES; i++) {
+                *(kcs_lanes *)(columns[first + i].total + GLIDE + speed) = hops[i];
+            }
+        }
+    }
+}
+
 KCS_HOT static void extend_paths(const column *last, column *next)
 {
     const float *before = last->total + GLIDE;
@@ -266,12 +280,7 @@ void kcs_speed_hear(kcs_speed_tracker *tracker, const kcs_batch *newest, size_t 
     float scores[KCS_SPEEDS][KCS_HOPS];
     kcs_tone_map_draw(&tracker->grid, newest, channels, map);
     score_speeds(tracker, map, scores);
-    for (size_t i = 0; i < KCS_SPEEDS; i++) {
-#pragma GCC unroll 16
-        for (size_t hop = 0; hop < KCS_HOPS; hop++) {
-            columns[hop].total[GLIDE + i] = scores[i][hop];
-        }
-    }
+    enter_scores(scores[0], columns);
     for (size_t hop = 0; hop < KCS_HOPS; hop++) {
         extend_paths(&tracker->columns[(tracker->oldest + hop + DEPTH - 1) % DEPTH], &columns[hop]);
     }

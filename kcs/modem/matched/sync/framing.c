@@ -88,7 +88,7 @@ KCS_HOT static void find_paths(const rhythm *given, const float *score, size_t c
     }
     float best = 0;
     for (size_t first = 0; first < count; first += STRIDE) {
-        size_t end = first + STRIDE < count ? first + STRIDE : count;
+        size_t end = first + STRIDE; /* what lies past `count` is never looked at */
         KCS_EACH
         for (size_t i = first; i < end; i++) {
             float way_here = (so_far - rules.shortest)[i] - rules.gap_cost;
@@ -99,8 +99,15 @@ KCS_HOT static void find_paths(const rhythm *given, const float *score, size_t c
             }
             ending[i] = score[i] + way_here;
         }
-        for (size_t i = first; i < end; i++) {
-            so_far[i] = best = kcs_max(best, ending[i]);
+        /* By fours, so that only one step in four waits for the last. */
+        for (size_t i = first; i < end; i += 4) {
+            float two = kcs_max(ending[i], ending[i + 1]);
+            float three = kcs_max(two, ending[i + 2]);
+            float four = kcs_max(three, ending[i + 3]);
+            so_far[i] = kcs_max(best, ending[i]);
+            so_far[i + 1] = kcs_max(best, two);
+            so_far[i + 2] = kcs_max(best, three);
+            so_far[i + 3] = best = kcs_max(best, four);
         }
     }
 }

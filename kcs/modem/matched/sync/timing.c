@@ -12,48 +12,83 @@ static const float MOST_STRETCH = 0.07f;
 static const float STRETCH_INERTIA = 8000; /* in ticks squared: about ten characters' edges */
 static const float RHYTHM_INERTIA = 4;     /* characters */
 
-/* Sums for a straight line through the edges' lateness against their place in the character. */
+/* Sums for a straight line through the edges' lateness against their place in the character. There
+ * is a lane for each of eight characters. */
 typedef struct {
-    float count, place, lateness, place_squared, product;
-} line_fit;
+    float count[KCS_LANES], place[KCS_LANES], lateness[KCS_LANES];
+    float place_squared[KCS_LANES], product[KCS_LANES];
+} line_fits;
 
 typedef struct {
     float edges, lateness; /* a count, and a sum in ticks */
     float spread, tilt;    /* tilt / spread is the error in the bit length */
 } edge_report;
 
-static edge_report read_edges(const kcs_trace *trace, const kcs_parse *parse, float start)
+KCS_INLINE void add_edge(line_fits *fits, size_t lane, float weight, float place, float late)
 {
-    /* Rising and falling edges are fitted apart, since uneven tones move them opposite ways. */
-    line_fit fits[KCS_TONES] = {0};
-    float bit = (float)KCS_TICKS * parse->cadence.stretch;
-    for (int i = start < (float)KCS_TICKS; i <= parse->cadence.payload + 1; i++) {
-        float place = bit * (float)i;
-        int tick = (int)(start + place + 0.5f);
-        const float *llr = trace->llr + tick;
-        float before = llr[-KCS_TICKS];
-        float step = before - llr[0];
-        /* Weights of 0 and 1, for a branch here would be as hard to foretell as the data. */
-        float is_edge = (float)((fabsf(step) >= CLEAR_EDGE) & (before * llr[0] < 0));
-        float late = (float)KCS_TICKS * (llr[-KCS_TICKS / 2] - (before + llr[0]) / 2) /
+    fits->count[lane] += weight;
+    fits->place[lane] += weight * place;
+    fits->lateness[lane] += weight * late;
+    fits->place_squared[lane] += weight * place * place;
+    fits->product[lane] += weight * place * late;
+}
+
+/* Adds the edge, if there is one, that lies `place` ticks into each character. Rising and falling
+ * edges are fitted apart, since uneven tones move them opposite ways. */
+KCS_INLINE void add_edges(const float *llrs, const float starts[KCS_LANES], float place,
+                          line_fits *falling, line_fits *rising)
+{
+    int ticks[KCS_LANES];
+    float before[KCS_LANES], across[KCS_LANES], after[KCS_LANES];
+    for (size_t lane = 0; lane < KCS_LANES; lane++) {
+        ticks[lane] = (int)(starts[lane] + place + 0.5f);
+        bool is_inside = ticks[lane] >= KCS_TICKS;
+        const float *llr = llrs + ticks[lane];
+        before[lane] = is_inside ? llr[-KCS_TICKS] : 0;
+        across[lane] = is_inside ? llr[-KCS_TICKS / 2] : 0;
+        after[lane] = llr[0];
+    }
+    KCS_EACH
+    for (size_t lane = 0; lane < KCS_LANES; lane++) {
+        float step = before[lane] - after[lane];
+        float late = (float)KCS_TICKS * (across[lane] - (before[lane] + after[lane]) / 2) /
                      copysignf(kcs_max(fabsf(step), CLEAR_EDGE), step);
-        late = is_edge * (kcs_clamp(late, -3, 3) + ((float)tick - start - place));
-        line_fit *fit = &fits[step > 0];
-        fit->count += is_edge;
-        fit->place += is_edge * place;
-        fit->lateness += late;
-        fit->place_squared += is_edge * place * place;
-        fit->product += place * late;
+        late = kcs_clamp(late, -3, 3) + ((float)ticks[lane] - starts[lane] - place);
+        float is_edge = (float)((before[lane] * after[lane] < 0) & (fabsf(step) >= CLEAR_EDGE));
+        float falls = 0.5f + copysignf(0.5f, step);
+        add_edge(falling, lane, is_edge * falls, place, late);
+        add_edge(rising, lane, is_edge * (1 - falls), place, late);
     }
-    edge_report report = {0};
-    for (const line_fit *fit = fits; fit < fits + KCS_TONES; fit++) {
-        float mean_place = fit->place / kcs_max(fit->count, 1);
-        report.edges += fit->count;
-        report.lateness += fit->lateness;
-        report.spread += fit->place_squared - mean_place * fit->place;
-        report.tilt += fit->product - mean_place * fit->lateness;
+}
+
+KCS_INLINE void add_to_report(const line_fits *fits, size_t lane, edge_report *report)
+{
+    float mean_place = fits->place[lane] / kcs_max(fits->count[lane], 1);
+    report->edges += fits->count[lane];
+    report->lateness += fits->lateness[lane];
+    report->spread += fits->place_squared[lane] - mean_place * fits->place[lane];
+    report->tilt += fits->product[lane] - mean_place * fits->lateness[lane];
+}
+
+KCS_HOT static void report_edges(const kcs_trace *trace, const kcs_parse *parse,
+                                 edge_report *reports)
+{
+    float bit = (float)KCS_TICKS * parse->cadence.stretch;
+    for (size_t first = 0; first < parse->count; first += KCS_LANES) {
+        size_t count = parse->count - first < KCS_LANES ? parse->count - first : KCS_LANES;
+        float starts[KCS_LANES] = {0};
+        memcpy(starts, parse->starts + first, count * sizeof *starts);
+        line_fits falling = {0};
+        line_fits rising = {0};
+        for (int i = 0; i <= parse->cadence.payload + 1; i++) {
+            add_edges(trace->llr, starts, bit * (float)i, &falling, &rising);
+        }
+        for (size_t lane = 0; lane < count; lane++) {
+            reports[first + lane] = (edge_report){0};
+            add_to_report(&falling, lane, &reports[first + lane]);
+            add_to_report(&rising, lane, &reports[first + lane]);
+        }
     }
-    return report;
 }
 
 static bool follows(const kcs_parse *parse, size_t i, float period)
@@ -138,8 +173,8 @@ void kcs_refine_timing(const kcs_trace *trace, const kcs_parse *coarse, kcs_pars
     edge_report reports[KCS_MAX_CHARS];
     float spread = STRETCH_INERTIA;
     float tilt = 0;
+    report_edges(trace, coarse, reports);
     for (size_t i = 0; i < coarse->count; i++) {
-        reports[i] = read_edges(trace, coarse, coarse->starts[i]);
         spread += reports[i].spread;
         tilt += reports[i].tilt;
     }
