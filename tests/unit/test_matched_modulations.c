@@ -89,6 +89,36 @@ static void a_run_of_one_byte_is_not_taken_for_whole_cycles(void **state)
     }
 }
 
+/* With its marks all but gone, it is bursts of the tone that CUTS has for its marks. */
+static void a_dull_tape_at_1200_baud_is_not_taken_for_biphase(void **state)
+{
+    (void)state;
+    static const char RECORD[] = "\r\n\0\0\0\0S1131600CE0100BDE07E7EE0E3A6008D23B7A010F7";
+    uint8_t bytes[SIZE];
+    for (size_t i = 0; i < SIZE; i++) {
+        bytes[i] = (uint8_t)RECORD[i % (sizeof RECORD - 1)];
+    }
+    for (uint64_t seed = 0; seed < 12; seed++) {
+        test_wear wear = {.seed = seed,
+                          .baud = 1200,
+                          .speed = 1 + 0.01 * (double)seed,
+                          .tilt_db = -12 - 0.4 * (double)seed,
+                          .ebn0_db = 35};
+        assert_int_equal(test_trip_end(test_travel(bytes, SIZE, wear, AUTO)), 0);
+    }
+}
+
+/* That is Kansas City at 300 baud too, with its wow reaching past the fastest that can be followed.
+ */
+static void slow_doubled_tones_lose_nothing_to_their_twin(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 8; seed++) {
+        test_wear wear = {.seed = seed, .speed = 0.8, .wow = 0.05, .flutter = 0.01, .ebn0_db = 18};
+        assert_int_equal(test_trip_end(test_travel(NULL, SIZE, on_line(3, wear), AUTO)), 0);
+    }
+}
+
 static void one_recording_may_change_its_modulation(void **state)
 {
     (void)state;
@@ -261,6 +291,8 @@ int main(void)
         cmocka_unit_test(a_tape_that_is_a_quarter_slow_is_not_taken_for_its_twin),
         cmocka_unit_test(biphase_needs_no_leader),
         cmocka_unit_test(a_run_of_one_byte_is_not_taken_for_whole_cycles),
+        cmocka_unit_test(a_dull_tape_at_1200_baud_is_not_taken_for_biphase),
+        cmocka_unit_test(slow_doubled_tones_lose_nothing_to_their_twin),
         cmocka_unit_test(one_recording_may_change_its_modulation),
         cmocka_unit_test(biphase_loses_under_one_byte_in_a_hundred_at_8_db),
         cmocka_unit_test(soft_bits_foretell_the_errors),

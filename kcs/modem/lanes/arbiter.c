@@ -14,6 +14,10 @@ static const float LEADER = 0.4f; /* seconds */
 static const double LED_PROOFS = 0.3;
 static const double BARE_PROOFS = 0.7;
 static const int LEAST_BARE_PROOFS = 16;
+static const int FEWEST_PROOFS = 2;
+static const size_t PROVEN_RUN = 16; /* characters of plain data */
+
+static const double ON_THE_BEAT = 0.04; /* of a character */
 
 static const double SLICE = 0.1;     /* seconds of unread sound that are judged at once */
 static const double MEETING = 0.001; /* seconds */
@@ -49,10 +53,20 @@ bool kcs_arbiter_is_reading(const kcs_arbiter *arbiter, size_t lane, double sinc
     return is_convincing(evidence);
 }
 
+/* Whether a lane would have a run that has proved to be whole cycles go on in biphase, with no
+ * leader. An equaliser can make biphase of any dull stretch. */
+static bool intrudes(const kcs_arbiter *arbiter, size_t lane, double time, kcs_evidence evidence)
+{
+    size_t holder = arbiter->last.modulation;
+    return arbiter->plain >= PROVEN_RUN && held_within(arbiter, holder, time, KCS_LONGEST_HOLE) &&
+           kcs_is_biphase(kcs_modulation_at(lane)) && evidence.leader <= LEADER;
+}
+
 static double worth(const kcs_arbiter *arbiter, size_t lane, double time)
 {
     kcs_evidence evidence = kcs_weigh_claims(&arbiter->lanes[lane], time);
-    if (!is_convincing(evidence) && !is_established(arbiter, lane, time)) {
+    if ((!is_convincing(evidence) && !is_established(arbiter, lane, time)) ||
+        intrudes(arbiter, lane, time, evidence)) {
         return 0;
     }
     return evidence.worth * (held_within(arbiter, lane, time, KCS_CLAIM_REACH) ? HOLDING : 1);
@@ -77,6 +91,14 @@ static void give_unread(kcs_arbiter *arbiter)
     arbiter->unread.start = arbiter->unread.end;
 }
 
+/* Whether a character takes up the beat of another, as it does when a twin lane takes over. */
+static bool goes_on_from(const kcs_char *last, const kcs_char *character)
+{
+    double seconds = kcs_char_seconds(character);
+    return last->baud && !last->flags && fabs(kcs_char_seconds(last) / seconds - 1) < ON_THE_BEAT &&
+           fabs((character->time - last->time) / seconds - 1) < ON_THE_BEAT;
+}
+
 /* The erasures before it go with it, if the hole that they fill is one in the output too. */
 static void let_through(kcs_arbiter *arbiter, const kcs_char *character)
 {
@@ -92,13 +114,28 @@ static void let_through(kcs_arbiter *arbiter, const kcs_char *character)
          erasure < character && held_within(arbiter, lane, erasure->time, INFINITY); erasure++) {
         arbiter->desc.on_char(arbiter->desc.context, erasure);
     }
+    bool is_whole_cycles = !kcs_is_biphase(kcs_modulation_at(lane));
+    bool in_run =
+        character->time - arbiter->last.time < KCS_LONGEST_HOLE && character->leader <= LEADER;
+    arbiter->plain =
+        is_whole_cycles && in_run ? arbiter->plain + kcs_is_plain_data(claims, character) : 0;
+    bool goes_on = goes_on_from(&arbiter->last, character);
     arbiter->last = *character;
-    if (arbiter->last_lost[lane] > arbiter->last_won[lane] &&
+    if (!goes_on && arbiter->last_lost[lane] > arbiter->last_won[lane] &&
         character->time - arbiter->last_lost[lane] < KCS_CLAIM_REACH) {
         kcs_unplace(&arbiter->last); /* those that lost may have been part of its run */
     }
     arbiter->last_won[lane] = character->time;
     arbiter->desc.on_char(arbiter->desc.context, &arbiter->last);
+}
+
+/* A lane that has misread another's run is apt to find one more character where the sound ends. */
+static bool is_afterthought(const kcs_arbiter *arbiter, size_t lane, double time)
+{
+    double lost = arbiter->last_lost[lane];
+    return lost > arbiter->last_won[lane] && time - lost < KCS_LONGEST_HOLE && arbiter->last.baud &&
+           arbiter->last.modulation != lane &&
+           kcs_weigh_claims(&arbiter->lanes[lane], time).proofs < FEWEST_PROOFS;
 }
 
 static void judge_character(kcs_arbiter *arbiter, const kcs_char *character)
@@ -109,7 +146,8 @@ static void judge_character(kcs_arbiter *arbiter, const kcs_char *character)
                     character->time < last->time + kcs_char_seconds(last) / 2;
     double rival = best_rival(arbiter, lane, character->time);
     bool unopposed = rival <= 0 && is_established(arbiter, lane, character->time);
-    if (!overlaps && (unopposed || worth(arbiter, lane, character->time) > rival)) {
+    if (!overlaps && !is_afterthought(arbiter, lane, character->time) &&
+        (unopposed || worth(arbiter, lane, character->time) > rival)) {
         let_through(arbiter, character);
     } else {
         arbiter->last_lost[lane] = character->time;

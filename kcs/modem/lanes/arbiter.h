@@ -15,6 +15,7 @@ typedef struct {
     size_t first_lane; /* the one that always runs, and answers for sound that none can read */
     kcs_char last;     /* that was let through; its baud is 0 if there is none */
     double last_won[KCS_MODULATIONS], last_lost[KCS_MODULATIONS]; /* times of characters */
+    size_t plain;      /* characters of plain data in the present run */
     kcs_unread unread; /* let through, and still growing */
     kcs_claims lanes[KCS_MODULATIONS];
 } kcs_arbiter;

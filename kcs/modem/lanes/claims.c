@@ -8,17 +8,21 @@
 enum { RECENT = 4 }; /* characters among which a repeat is looked for */
 
 static const float WEAK_LLR = 3;
+static const float PLAIN_LLR = 10;
 static const float AMPLE = 25; /* of an SNR in dB, or of an LLR: more is no better */
 
 /* Factors on a character's worth. Whole cycles are valid biphase, but biphase with an odd number of
- * anything can only pass for whole cycles, as a run of NULs does. */
+ * anything can only pass for whole cycles as NULs and FFs. So plain data in whole cycles is that,
+ * whatever an equaliser can make of it. */
 static const float ODD = 1.6f;
 static const float EVEN = 0.55f;
 static const float TWIN_NEARER = 0.65f; /* the same signal is nearer its speed in another lane */
-static const float USUAL = 1.12f;       /* Kansas City wins a tie */
+static const float PLAIN = 4;     /* what plain data adds, times its share of the characters */
+static const float FEW = 0.1f;    /* a share of the characters */
+static const float USUAL = 1.12f; /* Kansas City wins a tie */
 
 /* A kit with the wrong crystal sends 300 baud this fast. That is likelier than a slow UK101. */
-static const float FASTEST_KIT = 1.63f;
+static const float FASTEST_KIT = 1.62f;
 
 /* One that may have been read in the wrong place has nothing but weak bits. */
 static bool is_placed(const kcs_char *character)
@@ -30,9 +34,13 @@ static bool is_placed(const kcs_char *character)
     return !character->flags && surest > WEAK_LLR;
 }
 
-/* Whether some run of spaces, the start bit included, is an odd number of bits long. */
+/* Whether some run of spaces, the start bit included, is an odd number of bits long. A start bit
+ * alone will not do: any splice that turns a leader over is one. */
 static bool has_odd_run(const kcs_char *character)
 {
+    if (character->byte == UINT8_MAX) {
+        return false;
+    }
     unsigned spaces = ~(unsigned)kcs_frame_pack(character->frame, character->byte) &
                       ((1U << kcs_frame_bits(character->frame)) - 1);
     while (spaces && (spaces & 3) != 1) {
@@ -49,16 +57,21 @@ static bool follows_odd_frame(const kcs_claims *claims, const kcs_char *characte
                0.5;
 }
 
-/* Two steady notes are a pattern of a few bits, over and over. That can fill a frame of ten bits,
- * but not one of eleven. */
-static bool could_be_a_chord(const kcs_claims *claims, const kcs_char *character)
+static bool repeats_lately(const kcs_claims *claims, const kcs_char *character)
 {
     bool repeats = false;
     for (const kcs_char *before = character;
          before > claims->chars && character - before < RECENT;) {
         repeats |= (--before)->byte == character->byte;
     }
-    return repeats && !follows_odd_frame(claims, character);
+    return repeats;
+}
+
+/* Two steady notes are a pattern of a few bits, over and over. That can fill a frame of ten bits,
+ * but not one of eleven. */
+static bool could_be_a_chord(const kcs_claims *claims, const kcs_char *character)
+{
+    return repeats_lately(claims, character) && !follows_odd_frame(claims, character);
 }
 
 static bool twin_is_nearer(const kcs_modulation *modulation, const kcs_char *character)
@@ -80,6 +93,16 @@ static float clarity(const kcs_char *character)
     return weakest + fminf(fmaxf(character->snr_db, 1), AMPLE);
 }
 
+bool kcs_is_plain_data(const kcs_claims *claims, const kcs_char *character)
+{
+    int plain = 0;
+    for (int bit = 0; bit < character->frame.data_bits; bit++) {
+        plain += fabsf(character->bits[bit]) > PLAIN_LLR;
+    }
+    return character->byte != 0 && character->byte != UINT8_MAX &&
+           plain + 1 >= character->frame.data_bits && !repeats_lately(claims, character);
+}
+
 static void weigh(const kcs_claims *claims, const kcs_char *character, kcs_evidence *evidence)
 {
     if (character->flags & KCS_CHAR_UNHEARD) {
@@ -99,8 +122,10 @@ static void weigh(const kcs_claims *claims, const kcs_char *character, kcs_evide
     float factor = modulation == &kcs_kansas_city ? USUAL : 1;
     if (kcs_is_biphase(modulation)) {
         factor = odd ? ODD : EVEN;
+    } else {
+        evidence->plain += kcs_is_plain_data(claims, character);
     }
-    factor *= twin_is_nearer(modulation, character) ? TWIN_NEARER : 1;
+    evidence->astray += twin_is_nearer(modulation, character);
     evidence->worth += kcs_char_seconds(character) * clarity(character) * factor;
 }
 
@@ -116,6 +141,9 @@ kcs_evidence kcs_weigh_claims(const kcs_claims *claims, double time)
             weigh(claims, each, &evidence);
         }
     }
+    /* A lane cannot follow wow beyond the end of its range, so a little of that counts for all. */
+    evidence.worth *= (float)evidence.astray > FEW * (float)evidence.count ? TWIN_NEARER : 1;
+    evidence.worth *= 1 + PLAIN * (float)evidence.plain / fmaxf((float)evidence.count, 1);
     return evidence;
 }
 

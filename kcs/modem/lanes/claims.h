@@ -35,11 +35,16 @@ typedef struct {
     double worth; /* the more, the better sense they make of the sound */
     int count;
     int proofs;    /* well framed, and of a kind that only a tape on these tones gives */
+    int plain;     /* plain data in whole cycles */
+    int astray;    /* nearer to their speed in the lane of twice or half these tones */
     double snr_db; /* their mean */
     float leader;  /* seconds: the longest before any of them */
 } kcs_evidence;
 
 kcs_evidence kcs_weigh_claims(const kcs_claims *claims, double time);
+
+/* Whether one of the claims is nearly all clear, and no filler or repeat. */
+bool kcs_is_plain_data(const kcs_claims *claims, const kcs_char *character);
 
 /* Whether the lane heard idle line at some time between these. */
 bool kcs_claims_idle(const kcs_claims *claims, double start, double end);
