@@ -3,6 +3,7 @@
 #include "jbugfmt/recovery/anchor.h"
 #include "jbugfmt/recovery/held.h"
 #include "jbugfmt/recovery/seams.h"
+#include "jbugfmt/recovery/step.h"
 #include "jbugfmt/soft.h"
 #include "jbugfmt/support.h"
 
@@ -193,9 +194,14 @@ static bool deliver_run(jbf_splitting *work, jbf_held *held, size_t end, bool go
     file->found.first = work->used;
     file->found.end = end;
     file->goes_on = goes_on;
+    jbf_step step =
+        jbf_find_lone_step(tape->chars + work->used, held->count ? 0 : end - work->used);
     for (size_t i = work->used; i < end; i++) {
-        jbf_slot slot = {
-            .heard = &tape->chars[i], .time = tape->chars[i].time, .source = (uint32_t)i};
+        bool is_at_step = i - work->used >= step.first && i - work->used < step.end;
+        jbf_slot slot = {.heard = &tape->chars[i],
+                         .time = tape->chars[i].time,
+                         .source = (uint32_t)i,
+                         .misplaced = is_at_step ? JBF_SUSPECT : 0};
         jbf_add_byte(file, jbf_byte_of(&slot, JBF_NO_ADDRESS));
     }
     if (!file->found.out_of_memory) {

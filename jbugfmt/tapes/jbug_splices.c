@@ -4,6 +4,7 @@
  * the ROM's regularity: a long leader, a steady beat, and 25 FFs after every block. */
 #include <math.h>
 
+#include "jbugfmt/recovery/step.h"
 #include "jbugfmt/soft.h"
 #include "jbugfmt/support.h"
 #include "jbugfmt/tapes/jbug.h"
@@ -22,14 +23,32 @@ static void suspect(jbf_slot *slot)
     slot->misplaced = fmaxf(slot->misplaced, JBF_SUSPECT);
 }
 
+/* A joint that is too slight for a jolt shows only against the block's own steadiness. */
+static void suspect_step(const jbf_grid *block)
+{
+    const kcs_char *first = block->slots[0].heard, *last = block->slots[block->count - 1].heard;
+    jbf_step step = jbf_find_lone_step(first, first && last ? (size_t)(last - first) + 1 : 0);
+    for (jbf_slot *slot = block->slots; slot < block->slots + block->count; slot++) {
+        if (step.end > 0 && slot->heard && slot->heard >= first + step.first &&
+            slot->heard < first + step.end) {
+            suspect(slot);
+        }
+    }
+}
+
 /* A joint inside a character makes one clean character of two halves, and breaks the beat. */
 static void suspect_jolts(const jbf_grid *grid, const jbf_grid *block)
 {
+    bool any = false;
     for (size_t i = 1; i < block->count; i++) {
         if (jbf_grid_jolts_at(block, i)) {
+            any = true;
             suspect(&block->slots[i - 1]);
             suspect(&block->slots[i]);
         }
+    }
+    if (!any) {
+        suspect_step(block);
     }
     jbf_slot *last = &block->slots[block->count - 1];
     size_t next = jbf_grid_find(grid, (size_t)last->source + 1);

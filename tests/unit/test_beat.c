@@ -45,7 +45,7 @@ static void a_run_between_a_hole_and_a_jolt_is_doubtful(void **state)
     test_tape tape = record(&jbf_raw);
     test_blank(&tape, RUN, 3);
     test_misframe(&tape, RUN + 3, 20, '4', LATE);
-    expect(&tape, 23, 23);
+    expect(&tape, 23, RUN_LENGTH);
 }
 
 static void a_run_between_a_jolt_and_a_hole_is_doubtful(void **state)
@@ -63,7 +63,7 @@ static void a_stumble_at_the_start_is_doubtful(void **state)
     (void)state;
     test_tape tape = record(&jbf_raw);
     test_misframe(&tape, 0, 1, '4', -LATE);
-    expect(&tape, 1, 1);
+    expect(&tape, 1, 4);
 }
 
 static void a_record_that_is_read_out_of_step_is_not_passed_over(void **state)
@@ -92,6 +92,17 @@ static void a_writers_own_pauses_raise_no_doubt(void **state)
     expect(&tape, 1, 1); /* varied data can be framed in one way only */
 }
 
+static void a_lone_pause_that_is_no_whole_number_of_bits_is_doubtful(void **state)
+{
+    (void)state;
+    const double bits[] = {0.2, -0.25, 3.5, 5.12};
+    for (size_t i = 0; i < COUNT_OF(bits); i++) {
+        test_tape tape = record(&jbf_raw);
+        test_delay(&tape, 20, bits[i] / 11 * TEST_CHAR_SECONDS);
+        expect(&tape, 2, 4);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -99,6 +110,7 @@ int main(void)
         cmocka_unit_test(a_run_between_a_jolt_and_a_hole_is_doubtful),
         cmocka_unit_test(a_stumble_at_the_start_is_doubtful),
         cmocka_unit_test(a_record_that_is_read_out_of_step_is_not_passed_over),
+        cmocka_unit_test(a_lone_pause_that_is_no_whole_number_of_bits_is_doubtful),
         cmocka_unit_test(a_writers_own_pauses_raise_no_doubt),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
