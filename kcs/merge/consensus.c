@@ -180,28 +180,38 @@ static void gather_column(const statistics *work, size_t column, const kcs_symbo
     }
 }
 
-/* A run has no one alignment, so a copy may have passed over the very column that the others have
- * spoilt. Returns a symbol of such a copy's run, or NULL. */
-static const kcs_symbol *run_across(const statistics *work, size_t column)
+/* A run has no one alignment, so a copy may be in the midst of it, or have passed over it, in the
+ * very column that the others have spoilt. Returns a symbol of such a copy's run, or NULL. */
+static const kcs_symbol *run_across(const statistics *work, size_t column, uint8_t last_value)
 {
-    for (size_t k = 0; k < work->alignment->count && !work->alignment->sum.symbols[column].reliable;
-         k++) {
+    const kcs_symbol *run = NULL;
+    for (size_t k = 0; k < work->alignment->count; k++) {
         const kcs_sequence *copy = work->alignment->copies[k];
+        const kcs_symbol *own = kcs_alignment_symbol(work->alignment, k, column);
         const kcs_symbol *after = &copy->symbols[work->passed[k]];
-        if (!kcs_alignment_symbol(work->alignment, k, column) && work->passed[k] < copy->count &&
-            after->repeats && after->reliable && after[-1].reliable) {
-            return after;
+        bool goes_on = work->passed[k] < copy->count;
+        if (own && own->reliable && own->slip == 0 && (!goes_on || after->slip == 0)) {
+            return NULL;
+        }
+        after = goes_on ? after : own;
+        if (after && after->repeats && kcs_symbol_is_heard(after) &&
+            after->heard.byte == last_value) {
+            run = after;
         }
     }
-    return NULL;
+    return run;
 }
 
-static kcs_symbol column_consensus(const statistics *work, size_t column)
+static kcs_symbol column_consensus(const statistics *work, size_t column,
+                                   const kcs_sequence *before)
 {
     const kcs_symbol *symbols[KCS_MAX_COPIES] = {0};
     gather_column(work, column, symbols);
     kcs_symbol consensus = work->alignment->sum.symbols[column];
-    const kcs_symbol *run = work->segment.needs_rhythm ? run_across(work, column) : NULL;
+    const kcs_symbol *run =
+        work->segment.needs_rhythm && before->count > 0
+            ? run_across(work, column, before->symbols[before->count - 1].heard.byte)
+            : NULL;
     if (run) {
         memcpy(consensus.heard.bits, run->heard.bits, sizeof consensus.heard.bits);
         consensus.heard.flags = KCS_CHAR_DISPUTED;
@@ -211,7 +221,8 @@ static kcs_symbol column_consensus(const statistics *work, size_t column)
     for (int bit = 0; bit < 8 && kcs_symbol_is_heard(&consensus); bit++) {
         double one = llr_for(work, symbols, bit, 1), zero = llr_for(work, symbols, bit, -1);
         double size = fmin(fmax(fabs(one - zero), SLIGHTEST), KCS_MAX_LLR);
-        consensus.heard.bits[bit] = (float)(one > zero ? size : -size);
+        bool is_one = fabs(one - zero) > SLIGHTEST ? one > zero : consensus.heard.bits[bit] > 0;
+        consensus.heard.bits[bit] = (float)(is_one ? size : -size);
         /* One of them is sure and wrong, so the LLRs are not to be trusted. */
         if (fmin(one, zero) > CONTRADICTED && fmax(one, zero) < 2 * fmin(one, zero)) {
             consensus.heard.flags |= KCS_CHAR_DISPUTED;
@@ -358,14 +369,15 @@ bool kcs_consensus(const kcs_alignment *alignment, kcs_leaning leaning, kcs_sequ
             work.segment = kcs_segment_at(alignment, column, leaning);
         }
         kcs_follow_drift(alignment, column, work.drifts);
-        if (!is_character(&work, column)) {
-            continue;
-        }
-        kcs_symbol symbol = column_consensus(&work, column);
-        mark_dispute(&work, &symbol);
-        keep_rhythm(&work, column, consensus, &symbol.heard);
-        if (!kcs_sequence_add(consensus, &symbol, error)) {
-            return false;
+        int count = is_character(&work, column);
+        count += column == work.segment.disputed ? work.segment.correction : 0;
+        for (; count > 0; count--) {
+            kcs_symbol symbol = column_consensus(&work, column, consensus);
+            mark_dispute(&work, &symbol);
+            keep_rhythm(&work, column, consensus, &symbol.heard);
+            if (!kcs_sequence_add(consensus, &symbol, error)) {
+                return false;
+            }
         }
     }
     if (consensus->count > 0) {

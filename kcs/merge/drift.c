@@ -32,13 +32,16 @@ bool kcs_slips_at(const kcs_alignment *alignment, size_t copy, size_t column)
     if (own->slip > KCS_IDLE && !passes_over_data(alignment, copy, column)) {
         return false;
     }
+    bool is_shared = false, is_denied = false;
     for (size_t k = 0; own->slip != 0 && k < alignment->count; k++) {
         const kcs_symbol *other = kcs_alignment_symbol(alignment, k, column);
-        if (k != copy && other && fabsf(other->slip - own->slip) < SAME_PAUSE * fabsf(own->slip)) {
-            return false;
+        if (k != copy && other) {
+            is_shared |= fabsf(other->slip - own->slip) < SAME_PAUSE * fabsf(own->slip);
+            is_denied |= other->reliable && !other->near_slip && other->slip == 0 &&
+                         !alignment->copies[k]->is_from_disk;
         }
     }
-    return own->slip != 0;
+    return own->slip != 0 && (!is_shared || is_denied);
 }
 
 static void pay(kcs_drift *drift, const kcs_symbol *symbol, const kcs_symbol *witness)

@@ -8,9 +8,15 @@
 /* What a recorder's glitch does to the time, in characters. It loses a buffer, repeats one, or puts
  * one in as silence, so a gain is the likelier, and much the likelier where there is a hole. */
 #define BUFFER 1.2 /* 2048 samples at 300 baud, which is about the longest */
+#define LEAST_HOLE 0.4
 #define JITTER 0.05
-#define LOSS 0.7 /* what a loss costs against a gain, as a log-likelihood */
-#define LOSS_WITH_HOLE 1.5
+#define DROPOUT_JITTER 0.03 /* a dropout on the tape itself keeps the beat */
+
+/* Costs against a gain, as log-likelihoods. */
+#define LOSS 0.7
+#define NO_GAIN 1.0
+#define HOLE_UNEXPLAINED 3.0
+#define UNSEEN 5.0 /* of a glitch that left no sign */
 
 enum {
     LONGEST_PERIOD = 3, /* characters in a pattern that a copy could slide along unseen */
@@ -29,9 +35,10 @@ typedef enum {
 typedef struct {
     grade grade;
     size_t length;
-    double span; /* the time that it takes, in characters */
-    bool has_hole;
-    size_t flaw; /* the column that set its grade */
+    double span;       /* the time that it takes, in characters */
+    bool has_hole;     /* in which it heard silence */
+    bool is_disturbed; /* here, and not only still in doubt from before */
+    size_t flaw;       /* the column that set its grade */
 } account;
 
 /* Whether the consensus has the two values that end at `column` at `other` too. */
@@ -66,7 +73,14 @@ static bool is_anchor(const kcs_alignment *alignment, size_t column)
             !kcs_alignment_symbol(alignment, k, column)) {
             return false;
         }
-        agreeing += has_consensus(alignment, k, column - 1) && has_consensus(alignment, k, column);
+        bool agrees =
+            has_consensus(alignment, k, column - 1) && has_consensus(alignment, k, column);
+        const kcs_symbol *symbol = kcs_alignment_symbol(alignment, k, column);
+        /* It may be lined up wrongly, with the character that it gained put further on. */
+        if (!agrees && symbol && symbol->near_slip) {
+            return false;
+        }
+        agreeing += agrees;
     }
     return agreeing > 1;
 }
@@ -96,7 +110,10 @@ static account account_of(const kcs_alignment *alignment, size_t copy, const kcs
             first = told.length++ ? first : column;
             last = column;
             told.span += 1 + symbol->slip;
-            told.has_hole |= !kcs_symbol_is_heard(symbol);
+            told.has_hole |= symbol > alignment->copies[copy]->symbols && symbol->heard.silence > 0;
+            told.is_disturbed |= symbol->slip != 0 || !kcs_symbol_is_heard(symbol) ||
+                                 (symbol > alignment->copies[copy]->symbols && !symbol->reliable &&
+                                  symbol[-1].reliable);
             told.flaw = here < told.grade ? column : told.flaw;
             told.grade = here < told.grade ? here : told.grade;
         }
@@ -140,17 +157,28 @@ static size_t count_alike(const account *accounts, size_t count, const account *
     return alike;
 }
 
+/* Minus the log-likelihood that a copy's glitch gained so much time. */
+static double cost_of_gain(const account *told, double gain)
+{
+    double cost = pow(gain / BUFFER, 6);
+    if (!told->is_disturbed) {
+        return fabs(gain) < JITTER ? 0 : cost + UNSEEN;
+    }
+    if (fabs(gain) < JITTER) {
+        return cost + (fabs(gain) < DROPOUT_JITTER && told->has_hole ? 0 : NO_GAIN);
+    }
+    if (told->has_hole) {
+        return cost + (gain < LEAST_HOLE ? HOLE_UNEXPLAINED : 0);
+    }
+    return cost + (gain < 0 ? LOSS : 0);
+}
+
 /* The log-likelihood of the copies' times, if the segment has `length` characters. */
 static double fit_of(const account *accounts, size_t count, size_t length)
 {
     double fit = 0;
     for (const account *told = accounts; told < accounts + count; told++) {
-        double gain = told->span - (double)length;
-        if (told->grade != ABSENT) {
-            fit -= pow(gain / BUFFER, 6) + (gain > -JITTER   ? 0
-                                            : told->has_hole ? LOSS_WITH_HOLE
-                                                             : LOSS);
-        }
+        fit -= told->grade == ABSENT ? 0 : cost_of_gain(told, told->span - (double)length);
     }
     return fit;
 }
@@ -169,6 +197,35 @@ static bool is_likelier(const account *accounts, size_t count, const account *on
     }
     size_t own = count_alike(accounts, count, one), others = count_alike(accounts, count, other);
     return own != others ? own > others : one->length > other->length;
+}
+
+static const account *likeliest_of(const account *accounts, size_t count, kcs_leaning leaning)
+{
+    const account *best = accounts;
+    for (const account *told = accounts + 1; told < accounts + count; told++) {
+        best = is_likelier(accounts, count, told, best, leaning) ? told : best;
+    }
+    return best;
+}
+
+/* Where every copy has slipped in one run, all may have miscounted it. */
+static int correction_of(const kcs_alignment *alignment, const account *accounts,
+                         const account *best, kcs_leaning leaning)
+{
+    const kcs_sequence *sum = &alignment->sum;
+    size_t count = alignment->count, flaw = best->flaw;
+    if (flaw < LONGEST_PERIOD ||
+        !(sum->symbols[flaw - 1].repeats || sum->symbols[flaw - 2].repeats)) {
+        return 0;
+    }
+    if (leaning != KCS_LIKELIEST) {
+        const account *likeliest = likeliest_of(accounts, count, KCS_LIKELIEST);
+        return likeliest->length != best->length ? 0 : leaning == KCS_LONGEST ? 1 : -1;
+    }
+    double own = fit_of(accounts, count, best->length);
+    double longer = fit_of(accounts, count, best->length + 1);
+    double shorter = fit_of(accounts, count, best->length - 1);
+    return own >= fmax(longer, shorter) ? 0 : longer > shorter ? 1 : -1;
 }
 
 /* Silence that a recorder has put in looks just like a hole. So a count by time is no better than
@@ -201,10 +258,7 @@ kcs_segment kcs_segment_at(const kcs_alignment *alignment, size_t first, kcs_lea
         pass_over_cut_copies(accounts, count, ends_in_run(&alignment->sum, &segment));
     }
     distrust_lone_timing(accounts, count);
-    const account *best = accounts;
-    for (const account *told = accounts + 1; told < accounts + count; told++) {
-        best = is_likelier(accounts, count, told, best, leaning) ? told : best;
-    }
+    const account *best = likeliest_of(accounts, count, leaning);
     size_t rivals = 0;
     for (const account *told = accounts; told < accounts + count; told++) {
         rivals += told->grade == best->grade && told->length != best->length;
@@ -217,6 +271,9 @@ kcs_segment kcs_segment_at(const kcs_alignment *alignment, size_t first, kcs_lea
     }
     if (best->grade != TIMED) {
         segment.reference = (size_t)(best - accounts);
+    }
+    if (best->grade == SLIPPED) {
+        segment.correction = correction_of(alignment, accounts, best, leaning);
     }
     if (best->grade == SLIPPED || rivals > 0) {
         segment.disputed = best->flaw;

@@ -17,6 +17,7 @@ typedef struct {
     size_t reference;
     bool needs_rhythm; /* a copy has slipped, so the columns' own times will not do */
     size_t disputed;   /* the column to mark if the length is in doubt, or SIZE_MAX */
+    int correction;    /* characters that the reference has there too few: -1, 0 or 1 */
 } kcs_segment;
 
 kcs_segment kcs_segment_at(const kcs_alignment *alignment, size_t first, kcs_leaning leaning);

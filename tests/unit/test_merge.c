@@ -294,6 +294,32 @@ static void what_one_receiver_read_out_of_step_leaves_no_trace(void **state)
     }
 }
 
+/* One gains 1.1 characters and two lose 0.8, so no take has the right count. */
+static void a_run_that_every_take_miscounts_is_measured_by_their_times(void **state)
+{
+    (void)state;
+    static const struct {
+        size_t at, run;
+        double slip;
+    } GLITCHES[] = {{410, 69, 0.2}, {430, 69, 0.15}, {450, 71, 0.11}};
+    uint8_t bytes[SIZE];
+    memcpy(bytes, data, SIZE);
+    memset(bytes + 400, 0xC1, 70);
+    test_tape tapes[COUNT_OF(GLITCHES)] = {0};
+    for (size_t i = 0; i < COUNT_OF(GLITCHES); i++) {
+        test_put(&tapes[i], bytes, 400);
+        test_put_run(&tapes[i], 0xC1, GLITCHES[i].run);
+        test_put(&tapes[i], bytes + 470, SIZE - 470);
+        test_delay(&tapes[i], GLITCHES[i].at, GLITCHES[i].slip * TEST_CHAR_SECONDS);
+    }
+    kcs_merging merging = merge(tapes, COUNT_OF(GLITCHES));
+    const kcs_file *file = merging.results[0].file;
+    assert_int_equal(file->copy_size, SIZE);
+    assert_memory_equal(file->copy, bytes, SIZE);
+    assert_true(file->damaged);
+    kcs_merging_free(&merging);
+}
+
 static void a_run_of_one_value_does_not_slide_through_holes(void **state)
 {
     (void)state;
@@ -377,6 +403,7 @@ int main(void)
         cmocka_unit_test(a_checksum_settles_what_takes_dispute),
         cmocka_unit_test(tiny_and_dull_files_line_up),
         cmocka_unit_test(what_one_receiver_read_out_of_step_leaves_no_trace),
+        cmocka_unit_test(a_run_that_every_take_miscounts_is_measured_by_their_times),
         cmocka_unit_test(a_run_of_one_value_does_not_slide_through_holes),
         cmocka_unit_test(a_program_of_one_value_is_known_by_its_addresses),
         cmocka_unit_test(a_take_that_ends_in_a_run_does_not_close_the_others_hole),
