@@ -132,7 +132,7 @@ static void a_tape_at_half_speed_is_read(void **state)
 static void a_change_of_baud_loses_nothing(void **state)
 {
     (void)state;
-    for (size_t head = 16; head < 48; head += 5) {
+    for (size_t head = 16; head < 48; head++) {
         test_trip trip = test_travel(NULL, head, (test_wear){.seed = head, .rate = 24000}, AUTO);
         test_trip fast = test_travel(NULL, SIZE, (test_wear){.baud = 1200, .rate = 24000}, AUTO);
         size_t first = frame_at(&fast, fast.tape.starts[0]);
@@ -144,7 +144,7 @@ static void a_change_of_baud_loses_nothing(void **state)
         memcpy(trip.bytes + head, fast.bytes, SIZE);
         test_trip_end(fast);
         test_listen_again(&trip, AUTO);
-        assert_int_equal(test_trip_end(trip), 0);
+        assert_flawless(trip);
     }
 }
 
@@ -158,9 +158,11 @@ static void an_opening_run_that_fits_two_bauds_takes_the_baud_that_follows(void 
     test_wear wear = {.baud = 600, .frame = {8, KCS_PARITY_NONE, 1}, .ebn0_db = 25};
     assert_flawless(test_travel(bytes, sizeof bytes, wear, AUTO));
 
-    test_trip only_the_run = test_travel(bytes, SIZE, wear, AUTO);
-    assert_true(only_the_run.heard.chars->flags & KCS_CHAR_UNPLACED);
-    test_trip_end(only_the_run);
+    for (size_t size = SIZE; size <= SIZE + 1; size++) {
+        test_trip only_the_run = test_travel(bytes, size, wear, AUTO);
+        assert_true(doubtful(&only_the_run.heard) >= SIZE / 2);
+        test_trip_end(only_the_run);
+    }
     assert_flawless(test_travel(bytes, SIZE, wear, (kcs_tuning){.baud = 600}));
 }
 
@@ -191,6 +193,35 @@ static void a_cut_in_a_run_with_few_spaces_is_doubted_to_its_end(void **state)
     assert_true(trip.heard.chars[90].byte == 0x3F || trip.heard.chars[90].flags);
     assert_true(doubtful(&trip.heard) > 0);
     test_trip_end(trip);
+}
+
+static void a_run_keeps_its_value_after_a_cut(void **state)
+{
+    (void)state;
+    static const uint8_t VALUES[] = {' ', 0x3F, 0xAA, 0x31};
+    for (size_t i = 0; i < 8 * COUNT_OF(VALUES); i++) {
+        uint8_t bytes[SIZE];
+        memset(bytes, VALUES[i / 8], SIZE);
+        test_trip trip = test_travel(bytes, SIZE, (test_wear){.seed = i, .ebn0_db = 32}, AUTO);
+        cut_out(&trip, trip.tape.starts[40] + 0.005, 1.33 + (double)(i % 8));
+        assert_true(doubtful(&trip.heard) > 0);
+        assert_in_range(test_trip_end(trip), 0, 4);
+    }
+}
+
+/* Half a cycle out of a leader is the start bit of an FF, on half-cycle tones. */
+static void a_splice_in_a_leader_is_no_character_of_another_modulation(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        test_wear wear = {.seed = seed, .leader = 3, .rate = 44100, .ebn0_db = 32};
+        test_trip trip = test_travel(NULL, SIZE, wear, AUTO);
+        cut_out(&trip, 2 + 0.13 * (double)seed, 0.05 + 0.005 * (double)seed);
+        const kcs_char *first = trip.heard.chars;
+        assert_int_equal(first->modulation, 0);
+        size_t invented = first->flags & KCS_CHAR_UNPLACED ? 1 : 0;
+        assert_int_equal(test_trip_end(trip), invented);
+    }
 }
 
 static void a_dip_that_swallows_the_first_character_leaves_doubt(void **state)
@@ -271,6 +302,8 @@ int main(void)
         cmocka_unit_test(an_opening_run_that_fits_two_bauds_takes_the_baud_that_follows),
         cmocka_unit_test(a_cut_that_keeps_the_rhythm_is_given_away_by_the_phase),
         cmocka_unit_test(a_cut_in_a_run_with_few_spaces_is_doubted_to_its_end),
+        cmocka_unit_test(a_run_keeps_its_value_after_a_cut),
+        cmocka_unit_test(a_splice_in_a_leader_is_no_character_of_another_modulation),
         cmocka_unit_test(a_dip_that_swallows_the_first_character_leaves_doubt),
         cmocka_unit_test(clicks_leave_no_doubt),
         cmocka_unit_test(a_dull_overdriven_tape_leaves_no_doubt),

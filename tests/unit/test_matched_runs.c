@@ -62,6 +62,22 @@ static void a_run_keeps_the_baud_that_came_before_it(void **state)
     }
 }
 
+static void an_opening_run_of_ffs_is_not_taken_for_clicks_in_the_leader(void **state)
+{
+    (void)state;
+    uint8_t bytes[SIZE];
+    test_random_fill(&(test_random){1}, bytes, SIZE);
+    memset(bytes, 0xFF, RUN);
+    for (uint64_t seed = 0; seed < 16; seed++) {
+        test_wear wear = {.seed = seed,
+                          .baud = 1200,
+                          .leader = 2 + 0.06 * (double)seed,
+                          .margin = seed % 2 ? -1 : 0,
+                          .ebn0_db = 34};
+        assert_int_equal(test_trip_end(test_travel(bytes, SIZE, wear, AUTO)), 0);
+    }
+}
+
 static void a_whistle_of_any_pitch_is_ignored(void **state)
 {
     (void)state;
@@ -108,6 +124,7 @@ int main(void)
         cmocka_unit_test(nuls_on_a_fast_tape_are_not_a_slow_leader),
         cmocka_unit_test(a_run_keeps_its_framing_when_the_bits_are_off_length),
         cmocka_unit_test(a_run_keeps_the_baud_that_came_before_it),
+        cmocka_unit_test(an_opening_run_of_ffs_is_not_taken_for_clicks_in_the_leader),
         cmocka_unit_test(a_whistle_of_any_pitch_is_ignored),
         cmocka_unit_test(a_slow_overdriven_tape_keeps_its_ends),
     };

@@ -229,12 +229,14 @@ static void read_window(kcs_pass *pass)
 {
     const kcs_reading *reading = kcs_search_window(pass->search, &pass->window, pass->anchor);
     float bit = (float)kcs_bit_samples(reading->bits.grid);
-    if (reading->changeover > bit && reading->changeover < fresh_end(pass) + bit) {
-        float stop_bit = reading->changeover - bit;
-        pass_on(pass, reading, stop_bit);
-        advance(pass, (size_t)stop_bit / KCS_CELL);
+    if (reading->changeover > bit) {
+        pass_on(pass, reading, reading->changeover - bit);
+        advance(pass, (size_t)(reading->changeover - bit / 2) / KCS_CELL);
         kcs_search_change_over(pass->search);
         pass->anchor = -1;
+        if (pass->window.cell_count <= LOOK_AHEAD) {
+            return;
+        }
         reading = kcs_search_window(pass->search, &pass->window, pass->anchor);
     }
     float end = fresh_end(pass);

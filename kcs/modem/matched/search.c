@@ -29,6 +29,11 @@ static const float BAD_ENDING = 2;
 /* How much better another baud must be, in the middle of a file. */
 static const float CHANGE_HANDICAP = 2;
 
+/* Samples. So many clicks may be the start bits of a run of FF at a faster baud. */
+static const size_t MANY_CLICKED = 24;
+
+static const size_t LEAST_CELLS = 40; /* that can be read alone: the slowest character */
+
 static const float PLAIN_MISFIT = 0.1f;  /* below which hiss has no part in the margins */
 static const float LEADER_SPACE = 0.13f; /* of the mark; the shortest space gives 0.33 */
 static const float FAINT_LLR = 8;        /* a third of a clear bit's rough one */
@@ -166,12 +171,12 @@ static void measure(const float *samples, const kcs_trace *trace, const kcs_pars
     reading->misfit = kcs_misfit(bits->fits, bits->count);
 }
 
-static void first_look(kcs_search *search, const kcs_window *window, kcs_cadence cadence,
-                       float anchor, attempt *out)
+/* Reads the first `cells` of the window. */
+static void first_look(kcs_search *search, const kcs_window *window, size_t cells,
+                       kcs_cadence cadence, float anchor, attempt *out)
 {
     size_t tick = (size_t)(window->modulation->space_hz * KCS_CELL / KCS_TICKS / cadence.baud);
-    kcs_grid grid = {tick, window->cell_count * KCS_CELL / tick - (KCS_TICKS - 1),
-                     kcs_mark_cycles(window)};
+    kcs_grid grid = {tick, cells * KCS_CELL / tick - (KCS_TICKS - 1), kcs_mark_cycles(window)};
     kcs_parse parse;
     out->reading.changeover = 0;
     out->reading.bits.unrest = search->unrest;
@@ -270,7 +275,8 @@ static void try_other_bauds(kcs_search *search, const kcs_window *window, sync_s
             continue;
         }
         attempt *trial = search->trial;
-        first_look(search, window, first_guess(&search->tuning, bauds[i]), -1, trial);
+        first_look(search, window, window->cell_count, first_guess(&search->tuning, bauds[i]), -1,
+                   trial);
         if (find_changeover(search, state)) {
             return;
         }
@@ -280,6 +286,25 @@ static void try_other_bauds(kcs_search *search, const kcs_window *window, sync_s
             to_beat = cost;
         }
     }
+}
+
+/* What follows a changeover is no part of this reading, and would spoil its framing and levels. */
+static void stop_at_changeover(kcs_search *search, const kcs_window *window, float anchor)
+{
+    attempt *best = search->best;
+    kcs_cadence cadence = best->reading.cadence;
+    float changeover = best->reading.changeover;
+    if (anchor >= 0) {
+        cadence = search->cadence;
+    }
+    if (cadence.baud < search->next_baud) {
+        changeover = kcs_last_of_slow_characters(&best->trace, &cadence, changeover);
+    }
+    size_t cells = (size_t)changeover / KCS_CELL + 2;
+    if (cells > LEAST_CELLS && cells < window->cell_count) {
+        first_look(search, window, cells, cadence, anchor, best);
+    }
+    best->reading.changeover = changeover;
 }
 
 static bool has_weak_bits(const kcs_reading *reading)
@@ -403,16 +428,19 @@ const kcs_reading *kcs_search_window(kcs_search *search, const kcs_window *windo
     } else if (anchor < 0) {
         search->proof = UNPROVEN;
     }
-    kcs_remove_clicks(window, search->cleaned);
-    first_look(search, window, search->cadence, anchor, search->best);
+    size_t clicked = kcs_remove_clicks(window, search->cleaned);
+    first_look(search, window, window->cell_count, search->cadence, anchor, search->best);
 
     sync_state state = state_of(search, &search->best->reading, anchor);
-    bool idle = state != TRACKING && is_leader(&search->best->scan);
+    bool idle = state != TRACKING && clicked < MANY_CLICKED && is_leader(&search->best->scan);
     if (!idle && !search->only_baud && (state != TRACKING || could_be_slower(search))) {
         try_other_bauds(search, window, state);
     }
     kcs_reading *reading = &search->best->reading;
     anchor = reading->cadence.baud == search->cadence.baud ? anchor : -1;
+    if (reading->changeover > 0) {
+        stop_at_changeover(search, window, anchor);
+    }
     search->misfit = reading->misfit;
 
     bool doubt_frame = state != TRACKING || frame_is_in_doubt(search, reading);

@@ -90,6 +90,17 @@ static void close_hop(kcs_ledger *ledger, const kcs_account *account, kcs_verdic
     ledger->closed++;
 }
 
+/* A file that is a run of one value is in doubt for as long as that lasts, if it fits two bauds. */
+static void follow_twofold(kcs_ledger *ledger, const kcs_account *account, size_t index)
+{
+    const kcs_tuning *tuning = &ledger->desc.tuning;
+    const kcs_char *character = &account->chars[index].character;
+    bool opens = !tuning->baud && character->baud < kcs_fastest_baud(tuning->modulation) &&
+                 character->time - ledger->past.heard_until > KCS_LONG_IDLE;
+    bool goes_on = ledger->twofold && character->byte == ledger->repeats.last;
+    ledger->twofold = opens ? kcs_is_all_twofold(account, index) : goes_on;
+}
+
 static void give_character(kcs_ledger *ledger, const kcs_account *account, const kcs_audit *audit,
                            size_t index)
 {
@@ -100,14 +111,12 @@ static void give_character(kcs_ledger *ledger, const kcs_account *account, const
                        kcs_touches(ledger->worst, character.time - ledger->unread.end);
         ledger->unread.end = touched ? character.time : ledger->unread.end;
         give_unread(ledger);
-        const kcs_tuning *tuning = &ledger->desc.tuning;
-        bool twofold = !tuning->baud && character.baud < kcs_fastest_baud(tuning->modulation) &&
-                       character.time - ledger->past.heard_until > KCS_LONG_IDLE &&
-                       kcs_is_all_twofold(account, index);
+        follow_twofold(ledger, account, index);
         if (!kcs_is_placed(&ledger->placing, account, audit, index, ledger->last_time) || touched ||
-            twofold) {
+            ledger->twofold) {
             kcs_unplace(&character);
         }
+        kcs_continue_run(&ledger->repeats, candidate, &character);
         character.leader = ledger->leader;
         character.silence = ledger->silence;
         ledger->leader = ledger->silence = ledger->idle = ledger->leader_speed = 0;

@@ -4,6 +4,7 @@
 #define KCS_MODEM_MATCHED_AUDIT_LEDGER_H
 
 #include "kcs/modem/matched/audit/placing.h"
+#include "kcs/modem/matched/audit/repeats.h"
 #include "kcs/modem/receiver.h"
 
 typedef struct {
@@ -11,6 +12,8 @@ typedef struct {
     int64_t closed; /* hops */
     kcs_past past;
     kcs_placing placing;
+    kcs_repeats repeats;
+    bool twofold;
     double last_time; /* of the last character given out, heard or not */
 
     float leader, silence; /* seconds, as in kcs_char */

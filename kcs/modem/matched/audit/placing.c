@@ -4,8 +4,9 @@ static const float CLOSE_RIVAL = 3.5f; /* a margin */
 static const float PLAIN_BIT = 1;      /* LLR */
 static const double ROOM =
     1.8; /* periods from one character to the next that leave room for a third */
-static const double DAWDLE = 0.6; /* periods by which a ragged writer may be late */
-static const double PAUSE = 3;    /* periods */
+static const double OFF_BEAT = 0.15; /* periods */
+static const double DAWDLE = 0.6;    /* periods by which a ragged writer may be late */
+static const double PAUSE = 3;       /* periods */
 
 /* A character, and the times of its neighbours. */
 typedef struct {
@@ -73,12 +74,15 @@ static bool unread_follows(const place *here)
     return false;
 }
 
-/* At the higher bauds a click can be just like a start bit. */
+/* At the higher bauds a click can be just like a start bit, and at the highest so is a splice. */
 static bool may_be_a_click(const place *here)
 {
     const kcs_candidate *own = here->own;
-    return own->regular && own->quality.spaces == 1 && !own->quality.flawless &&
-           fmin(here->time - here->before, here->after - here->time) > PAUSE * own->period;
+    const kcs_modulation *modulation = kcs_modulation_at(own->character.modulation);
+    bool is_one_cell = own->character.baud == kcs_fastest_baud(modulation);
+    double pause = own->regular ? PAUSE * own->period : KCS_LONG_IDLE;
+    return own->quality.spaces == 1 && (is_one_cell || !own->quality.flawless) &&
+           fmin(here->time - here->before, here->after - here->time) > pause;
 }
 
 /* The data bits that could be a start bit, being a space after a mark. */
@@ -105,10 +109,12 @@ bool kcs_is_placed(kcs_placing *placing, const kcs_account *account, const kcs_a
     if (here.time - here.before > ROOM * own->period) {
         placing->rivals = 0;
     }
+    /* Only a framing that goes on where its rival cannot has beaten it. */
+    bool is_last = placing->rivals && here.after - here.time > (1 + OFF_BEAT) * own->period;
     if (placing->rivals) {
         placing->rivals &= false_starts(&own->character);
     }
-    bool placed = !rivalled && !own->disturbed && !placing->rivals;
+    bool placed = !rivalled && !own->disturbed && !placing->rivals && !is_last;
     placing->rivals = (rivalled || own->disturbed) && own->regular ? UINT8_MAX : placing->rivals;
     if (!placed || here.after - here.before < (1 + ROOM) * own->period) {
         return placed;

@@ -2,10 +2,10 @@
 
 #include "kcs/modem/matched/carrier/erasures.h"
 
-enum { LEAST_TWOFOLD = 3 }; /* characters */
+enum { LEAST_TWOFOLD = 3, ONE_SPOILT_IN = 10 }; /* characters */
 
 static const double BAUD_LAG =
-    1.5; /* seconds that a pass may take to find that its baud is wrong */
+    2.5; /* seconds that a pass may take to find that its baud is wrong */
 
 /* Two characters with one stop bit can spell one at half the baud. */
 static bool fits_twice_the_baud(const kcs_char *character)
@@ -52,14 +52,16 @@ void kcs_find_twofold(const kcs_account *account, const kcs_past *past, kcs_audi
 bool kcs_is_all_twofold(const kcs_account *account, size_t first)
 {
     const kcs_candidate *chars = account->chars;
-    size_t end = first;
-    do {
-        if (!fits_twice_the_baud(&chars[end].character) ||
-            chars[end].character.byte != chars[first].character.byte) {
-            return false;
-        }
+    size_t end = first + 1;
+    while (end < account->count &&
+           chars[end].character.time - kcs_end_of(&chars[end - 1]) < KCS_LONG_IDLE) {
         end++;
-    } while (end < account->count &&
-             chars[end].character.time - kcs_end_of(&chars[end - 1]) < KCS_LONG_IDLE);
-    return end - first > LEAST_TWOFOLD;
+    }
+    /* The last may be half a pair, and noise spoils a few. */
+    size_t others = 0;
+    for (size_t i = first; i + 1 < end; i++) {
+        others += chars[i].character.byte != chars[first].character.byte;
+    }
+    return fits_twice_the_baud(&chars[first].character) && end - first > LEAST_TWOFOLD &&
+           others * ONE_SPOILT_IN < end - first;
 }

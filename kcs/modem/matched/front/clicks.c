@@ -33,19 +33,24 @@ KCS_HOT static float click_limit(const float *in, size_t count)
     return kcs_of_rank(most) > limit ? limit : 0;
 }
 
-static void mend(const float *in, size_t count, float limit, float *out)
+/* Returns how many samples were over the limit. */
+static size_t mend(const float *in, size_t count, float limit, float *out)
 {
+    size_t found = 0;
     for (size_t i = 0; i < count; i++) {
         if (fabsf(in[i] - median(in + i)) > limit) {
+            found++;
             for (ptrdiff_t near = -RISE; near <= DECAY; near++) {
                 (out + i)[near] = median(in + i + near);
             }
         }
     }
+    return found;
 }
 
-void kcs_remove_clicks(const kcs_window *window, float *cleaned)
+size_t kcs_remove_clicks(const kcs_window *window, float *cleaned)
 {
+    size_t found = 0;
     size_t count = window->cell_count * KCS_CELL;
     size_t end = count - KCS_CELL - DECAY;
     memcpy(cleaned, window->samples, count * sizeof *cleaned);
@@ -53,7 +58,8 @@ void kcs_remove_clicks(const kcs_window *window, float *cleaned)
         size_t size = end - at < STRETCH ? end - at : STRETCH;
         float limit = click_limit(window->samples + at, size);
         if (limit > 0) {
-            mend(window->samples + at, size, limit, cleaned + at);
+            found += mend(window->samples + at, size, limit, cleaned + at);
         }
     }
+    return found;
 }

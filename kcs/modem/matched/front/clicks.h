@@ -9,6 +9,7 @@
 
 #include "kcs/modem/matched/window.h"
 
-void kcs_remove_clicks(const kcs_window *window, float *cleaned);
+/* Returns how many samples it took for clicks. */
+size_t kcs_remove_clicks(const kcs_window *window, float *cleaned);
 
 #endif

@@ -11,4 +11,9 @@
  * otherwise 0. `early_is_known` if characters before the window have proved its baud. */
 float kcs_find_changeover(const kcs_reading *early, const kcs_reading *late, bool early_is_known);
 
+/* Fast data can pull the last slow characters out of their places, and they then pass for fast
+ * ones. This moves a changeover on, past those that the slow trace has plainly on its beat. */
+float kcs_last_of_slow_characters(const kcs_trace *trace, const kcs_cadence *cadence,
+                                  float changeover);
+
 #endif

@@ -1,5 +1,7 @@
 #include "kcs/modem/matched/sync/parity.h"
 
+#include <limits.h>
+
 /* A ninth bit must add this much to the parse's log-likelihood, and its parity must hold in this
  * share of at least this many characters. */
 static const float PARITY_GAIN = 15;
@@ -11,25 +13,31 @@ static const float PARITY_SPACES = 0.15f;
 
 static const float PARITY_TRUST = 8; /* the most likelihood that parity adds: writers err too */
 
-/* The parity that nearly all of the parsed characters have, if they have one. */
-static kcs_parity shared_parity(const kcs_trace *trace, const kcs_parse *parse, kcs_parity known)
+/* The parity that nearly all of the parsed characters have, if they have one. A run of one value
+ * that a splice has put out of step may have any, so in the midst of a file it counts once. */
+static kcs_parity shared_parity(const kcs_trace *trace, const kcs_parse *parse, kcs_parity known,
+                                bool in_file)
 {
+    unsigned last_value = UINT_MAX;
     float odd = 0;
     float heard = 0;
     float spaces = 0; /* in the place of a stop bit: what tells parity from a second one */
     for (size_t i = 0; i < parse->count; i++) {
         float llr[KCS_BYTE_BITS + 2]; /* the data, the parity bit and the stop bit */
         bool is_odd = false;
+        unsigned value = 0;
         float weakest = KCS_ENDLESS;
         for (int bit = 0; bit < KCS_BYTE_BITS + 2; bit++) {
             float offset = (float)((bit + 1) * KCS_TICKS) * parse->cadence.stretch;
             llr[bit] = trace->llr[lrintf(parse->starts[i] + offset)];
             is_odd ^= bit <= KCS_BYTE_BITS && llr[bit] > 0;
+            value = 2 * value + (llr[bit] > 0);
             weakest = kcs_min(weakest, fabsf(llr[bit]));
         }
-        if (weakest < 1 || llr[KCS_BYTE_BITS + 1] < 0) {
+        if (weakest < 1 || llr[KCS_BYTE_BITS + 1] < 0 || (in_file && value == last_value)) {
             continue;
         }
+        last_value = value;
         heard++;
         odd += is_odd ? 1.0f : 0.0f;
         spaces += llr[KCS_BYTE_BITS] < -KCS_SURE_ROLE ? 1.0f : 0.0f;
@@ -57,8 +65,8 @@ kcs_cadence kcs_choose_parity(const kcs_trace *trace, kcs_cadence cadence, float
     cadence.payload = KCS_BYTE_BITS + 1;
     cadence.parity = KCS_PARITY_EVEN;
     float with = kcs_frame_trace(trace, &cadence, anchor, work, &parse);
-    cadence.parity =
-        with - without > needed ? shared_parity(trace, &parse, known) : KCS_PARITY_NONE;
+    cadence.parity = with - without > needed ? shared_parity(trace, &parse, known, anchor >= 0)
+                                             : KCS_PARITY_NONE;
     cadence.payload = KCS_BYTE_BITS + (cadence.parity != KCS_PARITY_NONE);
     return cadence;
 }
