@@ -18,10 +18,11 @@ enum {
     MOST_LEADER = 3072,              /* FFs or NULs; more are the image of an empty ROM */
     FEWEST_LEADER = 16,
     NOTABLE_PROSE = 24,
-    FEWEST_LINES = 3,  /* numbered ones, that make prose a listing */
-    FEWEST_TEXT = 4,   /* characters that make a file, if they are clean text */
-    FEWEST_BINARY = 8, /* or if they are anything but leader */
-    FEWEST_WEAK = 64,  /* or if most of them are weak */
+    FEWEST_LINES = 3,       /* numbered ones, that make prose a listing */
+    FEWEST_TEXT = 4,        /* characters that make a file, if they are clean text */
+    FEWEST_BINARY = 8,      /* or if they are anything but leader */
+    FEWEST_WEAK = 64,       /* or if most of them are weak */
+    FEWEST_MISFRAMED = 256, /* and one in five has no stop bit, like keying in other tones */
 };
 
 /* The first character in (from, to) with a pause of `seconds` before it, or `to`. */
@@ -74,7 +75,7 @@ static double seconds_since(const jbf_splitting *work, size_t end)
 
 static bool is_stray(const jbf_tape *tape, size_t from, size_t to)
 {
-    size_t heard = 0, sure = 0, text = 0, leader = 0;
+    size_t heard = 0, sure = 0, misframed = 0, text = 0, leader = 0;
     for (size_t at = from; at < to; at++) {
         const kcs_char *character = &tape->chars[at];
         uint8_t byte = character->byte;
@@ -83,10 +84,11 @@ static bool is_stray(const jbf_tape *tape, size_t from, size_t to)
         }
         heard++;
         sure += jbf_is_sure(character);
+        misframed += (character->flags & KCS_CHAR_FRAMING_ERROR) != 0;
         text += (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n';
         leader += byte == 0xFF || byte == 0x7F || byte == 0;
     }
-    if (heard < FEWEST_WEAK && 2 * sure < heard) {
+    if (heard < (5 * misframed > heard ? FEWEST_MISFRAMED : FEWEST_WEAK) && 2 * sure < heard) {
         return true;
     }
     if (tape->stated == &jbf_raw || heard > MOST_LEADER) {

@@ -21,9 +21,10 @@ def test_a_clean_tape_has_nothing_unread(kcs):
 
 def test_sound_elsewhere_is_listed_and_does_no_damage(kcs):
     write_wav("a.wav", turbo(2), silence(2), tones(DATA))
-    (stretch,) = kcs("list", "a.wav", "--json").json["unread"]
-    assert stretch["heard"] == "tones"
-    assert stretch["start"] < 0.2 and stretch["end"] == pytest.approx(2, abs=0.2)
+    unread = kcs("list", "a.wav", "--json").json["unread"]
+    assert unread[0]["heard"] == "tones"
+    assert unread[0]["start"] < 0.2 and unread[-1]["end"] == pytest.approx(2, abs=0.2)
+    assert sum(each["end"] - each["start"] for each in unread) == pytest.approx(2, abs=0.3)
     assert b"s of tones at 0:00" in kcs("list", "a.wav").stdout
 
 

@@ -303,10 +303,6 @@ void kcs_carrier_character(kcs_carrier *carrier, const kcs_candidate *candidate)
         merit = kcs_min(merit, 0);
         held.quality.textbook = false;
     }
-    /* Keying in other tones can look like bits, but it has no stop bits. */
-    if (!same_run && character->flags & KCS_CHAR_FRAMING_ERROR) {
-        merit = -1;
-    }
     carrier->queue.waiting[carrier->queue.count++] =
         (kcs_waiting){held, carrier->idle, carrier->leader};
     carrier->idle = 0;
