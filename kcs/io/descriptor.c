@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* NOLINT: for fallocate */
 #include "kcs/io/descriptor.h"
 
 #include <errno.h>
@@ -65,6 +66,16 @@ int64_t kcs_fd_origin(int fd)
         return KCS_FD_NEXT;
     }
     return lseek(fd, 0, SEEK_CUR);
+}
+
+void kcs_fd_reserve(int fd, int64_t offset, int64_t count)
+{
+#ifdef FALLOC_FL_KEEP_SIZE
+    /* If it fails, so will a write, which says why. */
+    (void)fallocate(fd, FALLOC_FL_KEEP_SIZE, offset, count);
+#else
+    (void)fd, (void)offset, (void)count;
+#endif
 }
 
 int kcs_fd_scratch(void)

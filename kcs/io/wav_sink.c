@@ -117,5 +117,9 @@ kcs_sink *kcs_wav_sink(const kcs_sink_desc *desc, kcs_error *error)
         free(self);
         return NULL;
     }
+    if (shape.frames > 0 && self->origin != KCS_FD_NEXT) {
+        kcs_fd_reserve(self->fd, self->origin,
+                       KCS_WAV_HEADER_BYTES + data_bytes(shape, shape.frames));
+    }
     return &self->base;
 }

@@ -7,12 +7,12 @@
 #include <math.h>
 
 #include "kcs/modem/allocate.h"
+#include "kcs/modem/vector.h"
 
 enum {
     TICK_HZ = 2400, /* a bit at any baud lasts a whole number of these */
     OFFSETS = 128,  /* drawings per sample; blending them errs by under -90 dB at any rate */
-    LANES = 8,      /* samples blended at once, so that the compiler can vectorise */
-    BLOCK = 16384,  /* samples handed over at once: few calls, and still within the cache */
+    BLOCK = 4096,   /* samples handed over at once: few calls, and still within the nearest cache */
 };
 static const double HIGHEST_HZ = 20000;    /* harmonics above this are wasted on any sound card */
 static const double NYQUIST_SHARE = 0.9;   /* and so are those in its filter's transition band */
@@ -30,7 +30,7 @@ struct kcs_transmitter {
     float polarity;      /* 1, or -1 after an odd number of half cycles */
     uint64_t tone_steps; /* bits or characters of kcs_transmitter_tone so far */
     bool refused;
-    size_t stride;   /* samples in a drawing: the longest bit, and room for whole LANES */
+    size_t stride;   /* samples in a drawing: the longest bit, and room for whole KCS_LANES */
     float *drawings; /* [symbol][OFFSETS + 1][stride] */
     float *block;    /* BLOCK + stride */
     size_t held;
@@ -148,7 +148,7 @@ kcs_transmitter *kcs_transmitter_create(const kcs_transmitter_desc *desc, kcs_er
         const kcs_signalling *sound = &resolved.signalling;
         self->desc = resolved;
         self->polarity = 1;
-        self->stride = (size_t)(sound->rate / (kcs_baud_at(0) * sound->speed)) + 2 + LANES;
+        self->stride = (size_t)(sound->rate / (kcs_baud_at(0) * sound->speed)) + 2 + KCS_LANES;
         self->drawings =
             kcs_allocate((size_t)(SILENT + 1) * (OFFSETS + 1) * self->stride, sizeof(float), error);
         self->block = kcs_allocate(BLOCK + self->stride, sizeof(float), error);
@@ -201,15 +201,14 @@ bool kcs_transmitter_flush(kcs_transmitter *transmitter)
     return !transmitter->refused;
 }
 
-/* Rounds `count` up to whole LANES. */
-static void blend(float *restrict out, const float *restrict early, const float *restrict late,
-                  float share, float sign, size_t count)
+/* Rounds `count` up to whole KCS_LANES. */
+KCS_HOT static void blend(float *restrict out, const float *restrict early,
+                          const float *restrict late, float share, float sign, size_t count)
 {
     float of_early = sign * (1 - share), of_late = sign * share;
-    for (size_t i = 0; i < count; i += LANES) {
-        for (size_t lane = 0; lane < LANES; lane++) {
-            out[i + lane] = of_early * early[i + lane] + of_late * late[i + lane];
-        }
+    for (size_t i = 0; i < count; i += KCS_LANES) {
+        *(kcs_lanes *)(out + i) =
+            of_early * *(const kcs_lanes *)(early + i) + of_late * *(const kcs_lanes *)(late + i);
     }
 }
 

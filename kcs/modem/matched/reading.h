@@ -5,8 +5,8 @@
 #include <stdbool.h>
 
 #include "kcs/modem/matched/batch.h"
-#include "kcs/modem/matched/vector.h"
 #include "kcs/modem/matched/window.h"
+#include "kcs/modem/vector.h"
 
 enum {
     KCS_BYTE_BITS = 8,

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/biphase/blanker.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     BLOCK = 12 * KCS_CELL, /* samples that have one peak: any character has a space in these */

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     GLIDE = 2,              /* places in one bit; the worst flutter needs 1 */

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/biphase/filter.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     TAPS = KCS_FILTER_TAPS,

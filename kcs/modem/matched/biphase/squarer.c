@@ -1,7 +1,7 @@
 #include "kcs/modem/matched/biphase/squarer.h"
 
 #include "kcs/modem/matched/biphase/filter.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum { REACH = KCS_SQUARER_REACH, LENGTH = KCS_BATCH + KCS_HOP };
 

@@ -4,7 +4,7 @@
 
 #include "kcs/modem/matched/biphase/blanker.h"
 #include "kcs/modem/matched/biphase/squarer.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     LINE_CELLS = 12, /* in which the tones of the square keep their phase */

@@ -2,7 +2,7 @@
 
 #include "kcs/modem/matched/detect/splice.h"
 #include "kcs/modem/matched/sync/parity.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 static const float LURCH = 0.08f; /* of the speed, in an instant; more than wow or flutter */
 static const float JUMP_REACH = 4 * KCS_CELL; /* samples that the filters carry such a break over */

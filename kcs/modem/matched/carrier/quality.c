@@ -1,7 +1,7 @@
 #include "kcs/modem/matched/carrier/quality.h"
 
 #include "kcs/modem/matched/detect/slots.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 /* Each lies between what a tape at 8 dB gives and what hiss gives. */
 static const float HEARD_SNR = 3;

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/detect/equaliser.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum { ROUNDS = 2, MARGIN = 2 * KCS_CELL };
 

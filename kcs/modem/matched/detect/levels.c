@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/detect/levels.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     GROUP = 4,                /* bits that share their levels */

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/detect/llr.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum { DEPTHS = KCS_LANES, FULL = 1, HALF = 3, GONE = DEPTHS - 1 };
 enum {

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/detect/phase.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum { RATES = KCS_LANES / KCS_TONES };
 

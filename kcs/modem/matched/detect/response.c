@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/detect/response.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum { SUM_COUNT = sizeof(kcs_response_sums) / sizeof(float) };
 

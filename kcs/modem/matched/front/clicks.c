@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/front/clicks.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     STRETCH = 512, /* samples that share one idea of the usual departure */

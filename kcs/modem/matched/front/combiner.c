@@ -1,7 +1,7 @@
 #include "kcs/modem/matched/front/combiner.h"
 
 #include "kcs/common/sound.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     FADE = 256, /* samples over which the weights change; a step would be a click */

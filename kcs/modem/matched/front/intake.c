@@ -2,7 +2,7 @@
 
 #include "kcs/modem/allocate.h"
 #include "kcs/modem/matched/front/resampler.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     /* The rumble is found by a low-pass filter, and taken away. */

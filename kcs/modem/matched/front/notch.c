@@ -3,7 +3,7 @@
 #include <stdbool.h>
 
 #include "kcs/modem/matched/front/spectrum.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     LOWEST_BIN = 8, /* 350 Hz; the intake has dealt with what is lower */

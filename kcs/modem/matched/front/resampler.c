@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "kcs/common/fail.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     FRACTION_BITS = 7, /* rounding to 1/128 of a sample leaves errors 45 dB under the tones */

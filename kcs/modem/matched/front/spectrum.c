@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/front/spectrum.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     /* A bin's surround is 170 to 390 Hz away: clear of a wavering tone, and near enough to share

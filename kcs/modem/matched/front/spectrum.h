@@ -7,7 +7,7 @@
 #define KCS_MODEM_MATCHED_FRONT_SPECTRUM_H
 
 #include "kcs/modem/matched/batch.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 typedef struct {
     float window[KCS_SPAN];

@@ -3,7 +3,7 @@
 #include "kcs/modem/allocate.h"
 #include "kcs/modem/matched/front/intake.h"
 #include "kcs/modem/matched/front/resampler.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     TAPS = 16,

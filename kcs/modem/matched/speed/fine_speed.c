@@ -2,7 +2,7 @@
 
 #include "kcs/modem/matched/front/spectrum.h"
 #include "kcs/modem/matched/speed/tracker.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 /* The weight of the map's speed beside the phase's, as a tone's power over its surround. */
 static const float MAP_WEIGHT = 4;

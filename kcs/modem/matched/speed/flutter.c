@@ -3,7 +3,7 @@
 #include "kcs/modem/matched/biphase/squarer.h"
 #include "kcs/modem/matched/speed/tone_map.h"
 #include "kcs/modem/matched/sync/correlator.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     PASSES = 2,     /* a large error is underrated, and the second pass finds the rest */

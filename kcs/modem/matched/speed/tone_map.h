@@ -6,7 +6,7 @@
 #define KCS_MODEM_MATCHED_SPEED_TONE_MAP_H
 
 #include "kcs/modem/matched/batch.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum { KCS_SPEEDS = 112 }; /* 1% apart */
 

@@ -1,7 +1,7 @@
 #include "kcs/modem/matched/speed/tracker.h"
 
 #include "kcs/modem/allocate.h"
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     DEPTH = (KCS_SPEED_LAG + 1) * KCS_HOPS,

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/sync/correlator.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 _Static_assert((int)KCS_CELL == (int)KCS_LANES, "a cell is one vector");
 

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/sync/discriminator.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     BIT_REACH = 2, /* ticks by which a parse may miss a bit that has been laid out */

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/sync/framing.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     BEATS = 4,          /* ticks around the writer's period that count as in rhythm */

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/sync/timing.h"
 
-#include "kcs/modem/matched/vector.h"
+#include "kcs/modem/vector.h"
 
 enum {
     POOL_REACH = 3, /* characters to either side */

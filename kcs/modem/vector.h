@@ -4,8 +4,8 @@
  * Where the loader can choose between versions of a function, those marked KCS_HOT are also
  * compiled for AVX2. Defining KCS_PORTABLE leaves that second version out. Clang makes
  * their names global, so no two may share one. */
-#ifndef KCS_MODEM_MATCHED_VECTOR_H
-#define KCS_MODEM_MATCHED_VECTOR_H
+#ifndef KCS_MODEM_VECTOR_H
+#define KCS_MODEM_VECTOR_H
 
 #include <math.h>
 #include <stdbool.h>
