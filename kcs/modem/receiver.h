@@ -40,7 +40,7 @@ typedef struct {
     void (*on_char)(void *context, const kcs_char *character);
     void *context;
     /* May be NULL. Gets sound that gave no characters, in order with them; a long stretch comes in
-     * pieces that meet. The pulse demodulator keeps no such account. */
+     * pieces that meet. The pulse demodulator gives only what is loud and adjoins a carrier. */
     void (*on_unread)(void *context, const kcs_unread *stretch);
     /* May be NULL. Likewise gets the idle line, if only one modulation is listened for. */
     void (*on_idle)(void *context, double start, double seconds);

@@ -28,9 +28,10 @@ def test_sound_elsewhere_is_listed_and_does_no_damage(kcs):
     assert b"s of tones at 0:00" in kcs("list", "a.wav").stdout
 
 
-def test_sound_that_touches_a_file_damages_it(kcs):
+@pytest.mark.parametrize("demod", ["matched", "pulse"])
+def test_sound_that_touches_a_file_damages_it(kcs, demod):
     write_wav("a.wav", tones(DATA)[:round((1 + len(DATA) * CHAR_SECONDS) * RATE)], turbo(2))
-    result = kcs("decode", "a.wav", "-o", "-", status=1)
+    result = kcs("decode", "a.wav", "--demod", demod, "-o", "-", status=1)
     assert result.stdout.startswith(DATA)
     assert "gave no characters" in result.stderr
 

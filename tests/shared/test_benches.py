@@ -25,7 +25,7 @@ BENCHES = {
     "cases": ["casebench", KCS],
     "trust": ["trustbench", KCS, "--tapes", "200", "--silent", "0", "--exact", "0.96",
               "--listed", "0.98", "--lost", "0.04"],
-    "mishaps": ["mishapbench", KCS, "--tapes", "15", "--share", "0.85", "--silent", "0"],
+    "mishaps": ["mishapbench", KCS, "--tapes", "15", "--share", "0.9", "--silent", "0"],
     "noise": ["tapebench", "noise", DECODE, "--within", "10.8"],
     "wear": ["tapebench", "wear", DECODE],
     "rescue": ["rescuebench", KCS],

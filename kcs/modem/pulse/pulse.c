@@ -9,6 +9,7 @@
 
 #include "kcs/modem/allocate.h"
 #include "kcs/modem/demodulator.h"
+#include "kcs/modem/pulse/racket.h"
 #include "kcs/modem/pulse/sync.h"
 
 enum { WINDOW_HZ = 10 };                /* a window must hold a stop bit at the lowest speed */
@@ -29,6 +30,7 @@ typedef struct {
     kcs_stretch before, waiting;   /* the last window on the track and the next, as measured */
     kcs_track track;
     kcs_sync sync;
+    kcs_racket racket;
     lane lanes[];
 } pulse;
 
@@ -87,9 +89,23 @@ static bool carries_on(const kcs_stretch *stretch, const kcs_stretch *from)
     return fabsf(stretch->pitch.period - from->pitch.period) < STEADY_WITHIN * from->pitch.period;
 }
 
+/* The mean peak of the window that has just ended. */
+static float loudness(const lane *each)
+{
+    float sum = 0;
+    for (size_t i = each->waiting; i < each->slicer.count; i++) {
+        const kcs_half_cycle *half = &each->slicer.halves[i];
+        sum += half->peak * fminf(half->length * (float)WINDOW_HZ, 1);
+    }
+    return sum;
+}
+
 static void end_window(pulse *self)
 {
     kcs_stretch next = measure(self), stretch = self->waiting;
+    kcs_racket_hear(&self->racket, &self->sync.desc,
+                    (double)(self->windows * self->window) / self->rate,
+                    loudness(&self->lanes[next.channel - self->first_channel]), has_carrier(&next));
     const kcs_stretch *neighbour = has_carrier(&next) ? &next : &self->before;
     /* At an edge, noise can pass for marks, and make the marks look like spaces. */
     bool misled =
