@@ -41,7 +41,7 @@ static const jbf_layout layout = {
     .checksum = {JBF_SUM, 1, .initial = 4 * '*'},
     .most = FULL,
     .full = FULL,
-    .scheme = &(const jbf_scheme){.sync_worth = 12, .step = 1, .interpret = interpret},
+    .scheme = &(const jbf_scheme){.sync_worth = 11, .step = 1, .interpret = interpret},
 };
 
 static void punch(const jbf_punch_desc *desc, jbf_punched *tape)

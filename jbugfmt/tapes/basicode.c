@@ -94,6 +94,18 @@ static bool is_text(const kcs_char *heard)
     return (letter >= ' ' && letter <= '~') || letter == '\r' || letter == '\n';
 }
 
+/* In bad hiss no character is clearly odd, but most of a program still reads as text. */
+static bool is_mostly_text(const jbf_grid *grid, size_t slot, size_t count)
+{
+    size_t text = 0, others = 0;
+    for (size_t at = slot; at < slot + count; at++) {
+        const kcs_char *heard = jbf_grid_at(grid, at);
+        text += heard && is_text(heard);
+        others += heard && !is_text(heard);
+    }
+    return text > others;
+}
+
 /* The characters of a program that begins at `slot`, up to its 83. One that has none is given one
  * more than there is. `*odd` gets how many are clearly no text. */
 static size_t count_text(const jbf_grid *grid, size_t slot, size_t *odd)
@@ -127,9 +139,10 @@ static kcs_file *read_program(const jbf_format *format, jbf_tape *tape, size_t f
     bool is_numbered = digit->byte >= (INVERTED | '0') && digit->byte <= (INVERTED | '9');
     const jbf_grid *grid =
         is_text(digit) || !jbf_is_sure(digit) ? jbf_tape_grid(tape, &program) : NULL;
-    size_t count = grid ? count_text(grid, jbf_grid_find(grid, at) + 1, &odd) : 0;
+    size_t slot = grid ? jbf_grid_find(grid, at) + 1 : 0;
+    size_t count = grid ? count_text(grid, slot, &odd) : 0;
     jbf_run run;
-    if (count == 0 || (odd > count / 32 && !tape->stated) ||
+    if (count == 0 || (!tape->stated && (odd > count / 32 || !is_mostly_text(grid, slot, count))) ||
         !jbf_run_open_counted(&run, format, &program, tape, from, at, count)) {
         return NULL;
     }

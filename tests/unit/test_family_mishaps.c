@@ -185,7 +185,10 @@ static void random_bytes_6800_code_and_prose_are_never_taken_for_a_tape(void **s
 {
     (void)state;
     size_t claimed = 0;
-    for (size_t trial = 0; trial < JUNK_TRIALS * scale * 6; trial++) {
+    /* Starred titles, which are like the Atom's sync and name, and noise with BASICODE's marks. */
+    static const size_t HARD[] = {1067, 7178, 12707, 22310, 27257, 33950, 4365, 9894, 22795};
+    for (size_t turn = 0; turn < COUNT_OF(HARD) + JUNK_TRIALS * scale * 6; turn++) {
+        size_t trial = turn < COUNT_OF(HARD) ? HARD[turn] : turn - COUNT_OF(HARD);
         uint8_t bytes[JUNK_SIZE + 512];
         test_tape tape = {.now = 5};
         test_put(&tape, bytes, write_junk(bytes, trial % 6, &(test_random){trial}));
