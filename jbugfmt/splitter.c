@@ -60,9 +60,13 @@ void jbf_splitter_destroy(jbf_splitter *splitter)
     free(splitter);
 }
 
-static size_t good_bytes(const kcs_file *file)
+static size_t sure_chars(const kcs_file *file)
 {
-    return file ? file->size - file->doubt_count - kcs_file_missing_count(file) : 0;
+    size_t count = 0;
+    for (size_t i = 0; file && i < file->char_count; i++) {
+        count += jbf_chance(&file->chars[i], file->chars[i].byte, JBF_BYTE_BITS) > 1 - JBF_DOUBT;
+    }
+    return count;
 }
 
 static void discard(void *context, double start, double end)
@@ -106,7 +110,7 @@ static void take_file(void *context, kcs_file *file, bool stray)
     for (size_t i = 0; i < file->hold_count; i++) {
         file->holds[i]->first_char += splitter->passed;
     }
-    if (stray && (splitter->found_any || good_bytes(file) <= good_bytes(splitter->stray))) {
+    if (stray && (splitter->found_any || sure_chars(file) <= sure_chars(splitter->stray))) {
         discard_stray(splitter, file);
         return;
     }

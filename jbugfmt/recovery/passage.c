@@ -8,7 +8,10 @@
 #include "jbugfmt/soft.h"
 #include "jbugfmt/support.h"
 
+#define CABLE_DB 33.0f /* a signal-to-noise ratio */
+
 enum {
+    TOO_BRIEF = 3,                       /* characters, to prove their baud */
     SHORTEST_PART = 1 << 14,             /* of a long raw file */
     PART_KEPT_BACK = 2 * JBF_MOST_PROSE, /* so that the last part is neither stray nor prose */
     MOST_LEADER = 3072,                  /* FFs or NULs; more are the image of an empty ROM */
@@ -73,6 +76,14 @@ static bool is_bare_leader(const jbf_tape *tape, size_t from, size_t to)
     return false;
 }
 
+/* The characters whose place is in doubt, for all that they are clear. Very few may be a burst of
+ * faster ones, or clicks, unless they came down a cable. */
+static jbf_step find_suspects(const kcs_char *chars, size_t count)
+{
+    bool is_too_brief = count <= TOO_BRIEF && chars->channel != 0 && chars->snr_db < CABLE_DB;
+    return is_too_brief ? (jbf_step){0, count} : jbf_find_lone_step(chars, count);
+}
+
 /* Deals with the characters up to `end`, which have no structure and no break. */
 static bool deliver_run(jbf_splitting *work, jbf_held *held, size_t end, bool goes_on)
 {
@@ -94,7 +105,7 @@ static bool deliver_run(jbf_splitting *work, jbf_held *held, size_t end, bool go
     file->found.end = end;
     file->goes_on = goes_on;
     jbf_step step =
-        jbf_find_lone_step(tape->chars + work->used, held->count ? 0 : end - work->used);
+        held->count ? (jbf_step){0} : find_suspects(tape->chars + work->used, end - work->used);
     for (size_t i = work->used; i < end; i++) {
         bool is_at_step = i - work->used >= step.first && i - work->used < step.end;
         jbf_slot slot = {.heard = &tape->chars[i],

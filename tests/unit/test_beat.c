@@ -103,6 +103,24 @@ static void a_lone_pause_that_is_no_whole_number_of_bits_is_doubtful(void **stat
     }
 }
 
+static void a_few_characters_in_hiss_are_saved_and_doubted(void **state)
+{
+    (void)state;
+    for (int on_a_cable = 0; on_a_cable < 2; on_a_cable++) {
+        test_tape tape = {0};
+        test_put_text(&tape, "OK");
+        for (size_t i = 0; i < tape.count; i++) {
+            tape.chars[i].channel = 1;
+            tape.chars[i].snr_db = on_a_cable ? 35 : 20;
+        }
+        test_files found = test_read_tape(&tape, NULL);
+        assert_int_equal(found.count, 1);
+        assert_int_equal(found.files[0]->doubt_count, on_a_cable ? 0 : 2);
+        test_files_free(&found);
+        test_tape_free(&tape);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -111,6 +129,7 @@ int main(void)
         cmocka_unit_test(a_stumble_at_the_start_is_doubtful),
         cmocka_unit_test(a_record_that_is_read_out_of_step_is_not_passed_over),
         cmocka_unit_test(a_lone_pause_that_is_no_whole_number_of_bits_is_doubtful),
+        cmocka_unit_test(a_few_characters_in_hiss_are_saved_and_doubted),
         cmocka_unit_test(a_writers_own_pauses_raise_no_doubt),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
