@@ -68,6 +68,12 @@ static void a_tape_that_is_a_quarter_slow_is_not_taken_for_its_twin(void **state
     }
 }
 
+static void slow_doubled_tones_need_no_leader(void **state)
+{
+    (void)state;
+    assert_read_exactly(NULL, SIZE, on_line(3, (test_wear){.leader = -1, .ebn0_db = 25}));
+}
+
 static void biphase_needs_no_leader(void **state)
 {
     (void)state;
@@ -289,6 +295,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(worn_tapes_are_found_and_read_exactly),
         cmocka_unit_test(a_tape_that_is_a_quarter_slow_is_not_taken_for_its_twin),
+        cmocka_unit_test(slow_doubled_tones_need_no_leader),
         cmocka_unit_test(biphase_needs_no_leader),
         cmocka_unit_test(a_run_of_one_byte_is_not_taken_for_whole_cycles),
         cmocka_unit_test(a_dull_tape_at_1200_baud_is_not_taken_for_biphase),

@@ -14,6 +14,7 @@ static const float LEADER = 0.4f; /* seconds */
 static const double LED_PROOFS = 0.3;
 static const double BARE_PROOFS = 0.7;
 static const int LEAST_BARE_PROOFS = 16;
+static const double LEAST_BARE_PROVEN = 0.2; /* seconds, which at a low baud are fewer */
 static const int FEWEST_PROOFS = 2;
 static const size_t PROVEN_RUN = 16; /* characters of plain data */
 
@@ -37,7 +38,8 @@ static bool is_established(const kcs_arbiter *arbiter, size_t lane, double time)
 static bool is_convincing(kcs_evidence evidence)
 {
     bool led = evidence.leader > LEADER;
-    return evidence.snr_db > LEAST_SNR_DB && (led || evidence.proofs >= LEAST_BARE_PROOFS) &&
+    bool is_ample = evidence.proofs >= LEAST_BARE_PROOFS || evidence.proven > LEAST_BARE_PROVEN;
+    return evidence.snr_db > LEAST_SNR_DB && (led || is_ample) &&
            evidence.proofs >= (led ? LED_PROOFS : BARE_PROOFS) * evidence.count;
 }
 

@@ -114,7 +114,10 @@ static void weigh(const kcs_claims *claims, const kcs_char *character, kcs_evide
     bool proves = kcs_is_biphase(modulation) ? odd : is_placed(character);
     evidence->count++;
     evidence->leader = fmaxf(evidence->leader, character->leader);
-    evidence->proofs += proves && !could_be_a_chord(claims, character);
+    if (proves && !could_be_a_chord(claims, character)) {
+        evidence->proofs++;
+        evidence->proven += kcs_char_seconds(character);
+    }
     evidence->snr_db += (character->snr_db - evidence->snr_db) / evidence->count;
     if (character->flags & (KCS_CHAR_FRAMING_ERROR | KCS_CHAR_PARITY_ERROR)) {
         return;

@@ -35,6 +35,7 @@ typedef struct {
     double worth; /* the more, the better sense they make of the sound */
     int count;
     int proofs;    /* well framed, and of a kind that only a tape on these tones gives */
+    double proven; /* the seconds that those last */
     int plain;     /* plain data in whole cycles */
     int astray;    /* nearer to their speed in the lane of twice or half these tones */
     double snr_db; /* their mean */

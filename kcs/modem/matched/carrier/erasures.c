@@ -6,6 +6,7 @@ enum { NEW_BEAT = 4 }; /* characters in step that make one */
 
 static const double SHORTEST_HOLE = 0.6; /* periods */
 static const double EXACT_PLACES = 0.05; /* periods */
+static const double LONGEST_MISS = 16;   /* periods of marks among which spaces could go unheard */
 
 static const double PERIOD_MEMORY = 64; /* characters; averages out the wow */
 
@@ -46,8 +47,8 @@ static void fill_gap(const kcs_run *run, const kcs_candidate *next, float idle)
      * stream are likelier to be characters whose spaces were missed. */
     bool faint = !last->quality.marks_clear || !next->quality.marks_clear ||
                  last->quality.merit <= 0 || next->quality.merit <= 0;
-    if ((faint || next->after_dip) && last->regular && next->regular &&
-        fabs(periods - rint(periods)) < EXACT_PLACES) {
+    if ((faint || next->after_dip) && idle_periods < LONGEST_MISS && last->regular &&
+        next->regular && fabs(periods - rint(periods)) < EXACT_PLACES) {
         fill(run, next, lrint(periods));
     }
 }
