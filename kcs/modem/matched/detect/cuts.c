@@ -42,7 +42,7 @@ KCS_INLINE void count_cycles(const kcs_window *window, const kcs_bits *bits, con
         /* With no branch, which would be as hard to foretell as the data. */
         idle = (idle + 1) * (bits->slots[i].role == KCS_IDLE);
         row->bit[count] = (uint16_t)i;
-        count += (size_t)((idle <= MOST_IDLE) & is_clear(&soft[i], tone));
+        count += ((idle <= MOST_IDLE) & is_clear(&soft[i], tone)) ? 1 : 0;
     }
     row->count = count;
     float per_sample = (float)(tone == KCS_MARK ? bits->grid.mark_cycles : 1) / (float)KCS_CELL;
