@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "kcs/modem/matched/audit/audit.h"
 #include "tests/support/trip.h"
 #include "tests/support/unit.h"
 
@@ -101,6 +102,17 @@ static void other_tones_that_follow_at_once_reach_the_last_character(void **stat
     assert_near(trip.heard.unread.items->start, end, 0.01);
     assert_true(trip.heard.chars[SIZE - 1].flags & KCS_CHAR_UNPLACED);
     assert_int_equal(test_trip_end(trip), 0);
+}
+
+/* A second look can take a turbo loader for one long tone, at a speed that loses its header. */
+static void a_reading_that_only_hides_sound_does_not_replace_sure_characters(void **state)
+{
+    (void)state;
+    static const kcs_audit HEADER = {.trouble = 4, .read = 0.17f, .sure = 0.15f};
+    static const kcs_audit TONE = {0};
+    static const kcs_audit WHOLE = {.read = 4, .sure = 3};
+    assert_false(kcs_explains_more(&TONE, &HEADER));
+    assert_true(kcs_explains_more(&WHOLE, &HEADER));
 }
 
 /* Its leader passes for a tape at twice the speed, until the data has been heard. */
@@ -296,6 +308,7 @@ int main(void)
         cmocka_unit_test(hiss_hum_and_whistles_are_not_unread),
         cmocka_unit_test(speech_is_listed_apart_from_the_file),
         cmocka_unit_test(other_tones_that_follow_at_once_reach_the_last_character),
+        cmocka_unit_test(a_reading_that_only_hides_sound_does_not_replace_sure_characters),
         cmocka_unit_test(a_slow_clipped_leader_of_ffs_is_read_again),
         cmocka_unit_test(a_tape_at_half_speed_is_read),
         cmocka_unit_test(a_change_of_baud_loses_nothing),

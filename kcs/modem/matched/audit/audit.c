@@ -228,6 +228,9 @@ void kcs_audit_hops(const kcs_account *account, const kcs_past *past, int64_t fi
 bool kcs_explains_more(const kcs_audit *one, const kcs_audit *other)
 {
     float gain = other->trouble - one->trouble + READ_GAIN * (one->read - other->read);
-    gain -= SURE_LOSS * kcs_max(other->sure - one->sure - SURE_VARIES * other->sure, 0);
-    return gain > LEAST_GAIN + LEAST_GAIN_SHARE * (other->trouble + other->read);
+    float lost = kcs_max(other->sure - one->sure - SURE_VARIES * other->sure, 0);
+    /* Taking other sound for a steady tone is no reason to give up any of them. */
+    bool only_hides = lost > 0 && one->read <= other->read;
+    gain -= SURE_LOSS * lost;
+    return !only_hides && gain > LEAST_GAIN + LEAST_GAIN_SHARE * (other->trouble + other->read);
 }
