@@ -6,6 +6,7 @@ static const float MOST_HARMONIC = 0.5f;   /* more is a mark, read at the wrong 
 
 static const float LOG_BIAS = 0.58f; /* by which ln(mean) exceeds the mean of ln, for hiss */
 static const float HISS_CAUTION = 1.5f;
+static const float MOST_COLOUR = 4; /* the ratio of its power at the two tones */
 static const float LEAST_PAIRS = 12;
 static const float LEAST_HISS = 1e-5f; /* of the louder tone's power: the resampler's own errors */
 
@@ -35,16 +36,16 @@ static kcs_phasor find_harmonic(const kcs_bits *bits)
 }
 
 /* Whatever the other tone leaves in this one's correlator is the same in two bits running, so
- * their difference is hiss. */
-static float find_hiss(const kcs_bits *bits, int tone)
+ * their difference is hiss. `spare` is how many bits after them must be of the other tone too. */
+static float hiss_in_pairs(const kcs_bits *bits, int tone, size_t spare)
 {
     float logs = 0;
     float pairs = 0;
-    for (size_t i = 2; i < bits->count; i++) {
+    for (size_t i = 2; i + spare < bits->count; i++) {
         const kcs_slot *slot = &bits->slots[i];
         const kcs_tones *tones = &bits->tones[i];
         if (slot[-2].value == tone || slot[-1].value == tone || slot->value == tone ||
-            tones->power <= kcs_square(KCS_FAINT)) {
+            slot[spare].value == tone || tones->power <= kcs_square(KCS_FAINT)) {
             continue;
         }
         float change = kcs_square(tones->phasor[tone].re - tones[-1].phasor[tone].re) +
@@ -55,11 +56,20 @@ static float find_hiss(const kcs_bits *bits, int tone)
     return pairs < LEAST_PAIRS ? KCS_ENDLESS : HISS_CAUTION * expf(logs / pairs + LOG_BIAS);
 }
 
+/* A bit that is placed late takes in some of the next, so long runs are the better guide. */
+static float find_hiss(const kcs_bits *bits, int tone)
+{
+    float hiss = hiss_in_pairs(bits, tone, 1);
+    return hiss < KCS_ENDLESS ? hiss : hiss_in_pairs(bits, tone, 0);
+}
+
 kcs_distortion kcs_find_distortion(const kcs_bits *bits)
 {
+    float space = find_hiss(bits, KCS_SPACE);
+    float mark = find_hiss(bits, KCS_MARK);
     return (kcs_distortion){
         .harmonic = bits->grid.mark_cycles == 2 ? find_harmonic(bits) : (kcs_phasor){0},
-        .hiss = {find_hiss(bits, KCS_SPACE), find_hiss(bits, KCS_MARK)},
+        .hiss = {kcs_min(space, MOST_COLOUR * mark), kcs_min(mark, MOST_COLOUR * space)},
     };
 }
 

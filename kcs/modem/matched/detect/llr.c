@@ -36,8 +36,10 @@ static const float PLAIN_RATIO = 12; /* of the powers in a plain bit's two corre
 
 static const float LEAST_STRENGTH = -3; /* so that one lost bit does not condemn its character */
 
-/* A bit with this many times the power that it should have holds a click. */
+/* A bit with this many times the power that it should have holds a click. It takes more in a bit
+ * that is long enough to have had its clicks mended. */
 static const float CLICK_POWER = 1.7f;
+static const float MENDED_CLICK_POWER = 2.2f;
 static const float CLICK_SHARE = 2;
 
 /* All that is known of one bit. */
@@ -226,7 +228,8 @@ static float click_power(measures bit, float cells)
     float loudest = kcs_max(bit.levels->level[KCS_SPACE], bit.levels->level[KCS_MARK]);
     float hiss =
         cells * (bit.levels->noise[KCS_SPACE] + bit.levels->noise[KCS_MARK]) * (float)KCS_CELL / 4;
-    float excess = bit.tones->power - CLICK_POWER * (loudest * loudest + hiss);
+    float allowed = cells < (float)KCS_CLICK_CELLS ? CLICK_POWER : MENDED_CLICK_POWER;
+    float excess = bit.tones->power - allowed * (loudest * loudest + hiss);
     float other_sound = bit.tones->power - kcs_square(bit.tones->size[bit.slot->value]);
     return kcs_max(kcs_min(excess, other_sound), 0) * CLICK_SHARE / cells;
 }
