@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "kcs/modem/matched/audit/audit.h"
+#include "kcs/modem/matched/audit/repeats.h"
 #include "tests/support/trip.h"
 #include "tests/support/unit.h"
 
@@ -221,6 +222,26 @@ static void a_run_keeps_its_value_after_a_cut(void **state)
     }
 }
 
+static void a_ragged_run_keeps_its_value_after_a_weak_character(void **state)
+{
+    (void)state;
+    static const struct {
+        uint8_t heard, given;
+        float llr;
+    } RUN[] = {{0x3F, 0x3F, 30}, {0x3F, 0x3F, 30}, {0x3F, 0x3F, 30}, {0x3F, 0x3F, 30},
+               {0xDE, 0x3F, 9},  {0xF6, 0x3F, 30}, {0xFA, 0x3F, 30}, {0x3F, 0x3F, 30},
+               {0x3F, 0x3F, 30}, {0xDE, 0xDE, 30}, {0xFF, 0xFF, 9}};
+    kcs_repeats repeats = {0};
+    for (size_t i = 0; i < COUNT_OF(RUN); i++) {
+        kcs_char character = kcs_char_exact(RUN[i].heard, 0.043 * (double)i, 0.037f);
+        character.frame = KCS_DEFAULT_FRAME;
+        character.bits[0] = copysignf(RUN[i].llr, character.bits[0]);
+        kcs_continue_run(&repeats, &(kcs_candidate){.period = 0.037f}, &character);
+        assert_int_equal(character.byte, RUN[i].given);
+        assert_int_equal(character.flags, RUN[i].given == RUN[i].heard ? 0 : KCS_CHAR_UNPLACED);
+    }
+}
+
 /* Half a cycle out of a leader is the start bit of an FF, on half-cycle tones. */
 static void a_splice_in_a_leader_is_no_character_of_another_modulation(void **state)
 {
@@ -316,6 +337,7 @@ int main(void)
         cmocka_unit_test(a_cut_that_keeps_the_rhythm_is_given_away_by_the_phase),
         cmocka_unit_test(a_cut_in_a_run_with_few_spaces_is_doubted_to_its_end),
         cmocka_unit_test(a_run_keeps_its_value_after_a_cut),
+        cmocka_unit_test(a_ragged_run_keeps_its_value_after_a_weak_character),
         cmocka_unit_test(a_splice_in_a_leader_is_no_character_of_another_modulation),
         cmocka_unit_test(a_dip_that_swallows_the_first_character_leaves_doubt),
         cmocka_unit_test(clicks_leave_no_doubt),

@@ -2,25 +2,46 @@
 
 #include <math.h>
 
-enum { PATIENCE = 4 }; /* a splice garbles one character fewer than this */
+enum {
+    SHORTEST_RUN = 4,
+    PATIENCE = 4,    /* a splice garbles one character fewer than this */
+    LONGEST_GAP = 8, /* bits; after more, a character that is out of step is all marks */
+};
+
+static const float WEAK_LLR = 12;
 
 /* In characters. */
 static const double JOLT = 0.13;
 static const double LONGEST_HOLE = 8; /* across which wow leaves the beat where it was */
 
-/* Whether a run of `sent` gives `heard`, if one of its data bits is taken for the start bit. */
-static bool is_misframing(kcs_frame frame, uint8_t sent, uint8_t heard)
+/* Whether a run of `sent` gives `heard`, if one of its data bits is taken for the start bit. A
+ * writer that is not regular leaves any amount of idle line between characters. */
+static bool is_misframing(kcs_frame frame, bool is_regular, uint8_t sent, uint8_t heard)
 {
+    int longest_gap = is_regular ? 0 : LONGEST_GAP;
+    frame.stop_bits = is_regular ? frame.stop_bits : 1;
     int length = kcs_frame_bits(frame);
     unsigned once = kcs_frame_pack(frame, sent);
-    unsigned line = once | once << length;
-    unsigned to_stop_bit = (1U << (length - frame.stop_bits + 1)) - 1;
-    for (int start = 1; start < length - frame.stop_bits; start++) {
-        if (((line >> start ^ kcs_frame_pack(frame, heard)) & to_stop_bit) == 0) {
-            return true;
+    unsigned framed = kcs_frame_pack(frame, heard) | ~0U << length;
+    for (int gap = 0; gap <= longest_gap; gap++) {
+        unsigned line = once | ((1U << gap) - 1) << length | once << (length + gap);
+        unsigned to_next = (1U << (length + gap)) - 1; /* so that no space is left out */
+        for (int start = 1; start < length - frame.stop_bits; start++) {
+            if (((line >> start ^ framed) & to_next) == 0) {
+                return true;
+            }
         }
     }
     return false;
+}
+
+static bool is_weak(const kcs_char *character)
+{
+    bool weak = false;
+    for (int bit = 0; bit < character->frame.data_bits; bit++) {
+        weak |= fabsf(character->bits[bit]) < WEAK_LLR;
+    }
+    return weak;
 }
 
 static void give_value(kcs_char *character, uint8_t byte)
@@ -37,15 +58,19 @@ void kcs_continue_run(kcs_repeats *repeats, const kcs_candidate *heard, kcs_char
     double beats = (character->time - repeats->last_time) / heard->period;
     bool is_jolted = heard->regular && beats < LONGEST_HOLE && fabs(beats - rint(beats)) > JOLT;
     bool is_placed = !(character->flags & KCS_CHAR_UNPLACED);
-    repeats->out_of_step = (!is_placed || is_jolted || repeats->out_of_step) &&
-                           repeats->patience > 0 &&
-                           is_misframing(character->frame, repeats->run, character->byte) &&
-                           character->byte != repeats->run;
+    /* With no beat to break, all that shows of a slip is the weak character where it happened. */
+    bool may_have_slipped = !is_placed || is_jolted || repeats->out_of_step ||
+                            (!heard->regular && (repeats->was_weak || is_weak(character)));
+    repeats->was_weak = is_weak(character);
+    repeats->out_of_step =
+        may_have_slipped && repeats->patience > 0 && character->byte != repeats->run &&
+        is_misframing(character->frame, heard->regular, repeats->run, character->byte);
     if (repeats->out_of_step) {
         give_value(character, repeats->run);
     }
     bool goes_on = repeats->patience > 0 && character->byte == repeats->run;
-    if (goes_on || (is_placed && character->byte == repeats->last)) {
+    repeats->streak = is_placed && character->byte == repeats->last ? repeats->streak + 1 : 1;
+    if (goes_on || repeats->streak >= SHORTEST_RUN) {
         repeats->run = character->byte;
         repeats->patience = PATIENCE;
     } else if (repeats->patience > 0) {

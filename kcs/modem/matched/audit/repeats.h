@@ -10,10 +10,11 @@
 
 /* All zero to begin with. */
 typedef struct {
-    uint8_t last; /* the value of the last character */
-    uint8_t run;  /* and of the last run */
-    int patience; /* other characters after which that is forgotten */
-    bool out_of_step;
+    uint8_t last;               /* the value of the last character */
+    uint8_t run;                /* and of the last run */
+    size_t streak;              /* how many in a row have had the last value */
+    int patience;               /* other characters after which that is forgotten */
+    bool out_of_step, was_weak; /* the last character */
     double last_time;
 } kcs_repeats;
 
