@@ -23,8 +23,8 @@ static const float LEAST_UNREST = 0.004f;
 /* The chance that a start, stop or idle bit is not the value that its role demands. */
 static const float MISFRAMED = 1e-3f;
 
-/* Hiss gives one bit in ten thousand this much in both correlators. */
-static const float BOTH_TONES = 9;
+/* Hiss gives one bit in 160,000 this much in both correlators. */
+static const float BOTH_TONES = 12;
 static const float FAINT_TONE = 0.2f; /* of its level: no more than spills over from the next bit */
 
 /* Minus ln of the chance that a tone is not in its expected phase at all. */
