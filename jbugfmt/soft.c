@@ -5,6 +5,7 @@
 #include "jbugfmt/support.h"
 
 #define SURE 9.0f          /* an LLR that is wrong once in 8000 times */
+#define CLEAR_DB 15.0f     /* a signal-to-noise ratio that no other sound gives */
 #define FLAGGED 4.0        /* the most that a bit counts for in a badly framed character */
 #define NEGLIGIBLE 20.0    /* an LLR whose doubt is too small to need an exp() */
 #define WORST_SCORE (-7.0) /* one character in 1000 may be anything at all */
@@ -33,6 +34,12 @@ bool jbf_is_sure(const kcs_char *character)
         sure &= fabsf(character->bits[bit]) >= SURE;
     }
     return sure;
+}
+
+bool jbf_is_from_tape(const kcs_char *character)
+{
+    return jbf_is_sure(character) ||
+           (character->flags == KCS_CHAR_UNPLACED && character->snr_db > CLEAR_DB);
 }
 
 bool jbf_reads_as(const kcs_char *character, int letter)

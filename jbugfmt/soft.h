@@ -49,6 +49,9 @@ bool jbf_is_jolt(const kcs_char *before, const kcs_char *after);
 /* Heard, with no weak bit and no flag. */
 bool jbf_is_sure(const kcs_char *character);
 
+/* Sure, or so clear that only its place is in doubt: either way, it is no noise. */
+bool jbf_is_from_tape(const kcs_char *character);
+
 /* How many of its sure bits are not those of `byte`. */
 int jbf_bits_against(const kcs_char *character, unsigned byte);
 

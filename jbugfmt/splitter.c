@@ -64,7 +64,9 @@ static size_t sure_chars(const kcs_file *file)
 {
     size_t count = 0;
     for (size_t i = 0; file && i < file->char_count; i++) {
-        count += jbf_chance(&file->chars[i], file->chars[i].byte, JBF_BYTE_BITS) > 1 - JBF_DOUBT;
+        const kcs_char *heard = &file->chars[i];
+        count += jbf_is_from_tape(heard) ||
+                 jbf_chance(heard, heard->byte, JBF_BYTE_BITS) > 1 - JBF_DOUBT;
     }
     return count;
 }

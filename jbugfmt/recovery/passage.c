@@ -32,7 +32,7 @@ static bool is_stray(const jbf_tape *tape, size_t from, size_t to)
             continue;
         }
         heard++;
-        sure += jbf_is_sure(character);
+        sure += jbf_is_from_tape(character);
         misframed += (character->flags & KCS_CHAR_FRAMING_ERROR) != 0;
         text += (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n';
         leader += byte == 0xFF || byte == 0x7F || byte == 0;

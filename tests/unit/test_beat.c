@@ -121,6 +121,22 @@ static void a_few_characters_in_hiss_are_saved_and_doubted(void **state)
     }
 }
 
+static void clear_characters_are_a_file_though_all_are_out_of_place(void **state)
+{
+    (void)state;
+    test_tape tape = record(&jbf_raw);
+    test_delay(&tape, SIZE - 20, 6);
+    for (kcs_char *each = tape.chars + SIZE - 20; each < tape.chars + SIZE; each++) {
+        each->flags = KCS_CHAR_UNPLACED;
+        each->snr_db = 25;
+    }
+    test_files found = test_read_tape(&tape, NULL);
+    assert_int_equal(found.count, 2);
+    assert_int_equal(found.files[1]->doubt_count, 20);
+    test_files_free(&found);
+    test_tape_free(&tape);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -130,6 +146,7 @@ int main(void)
         cmocka_unit_test(a_record_that_is_read_out_of_step_is_not_passed_over),
         cmocka_unit_test(a_lone_pause_that_is_no_whole_number_of_bits_is_doubtful),
         cmocka_unit_test(a_few_characters_in_hiss_are_saved_and_doubted),
+        cmocka_unit_test(clear_characters_are_a_file_though_all_are_out_of_place),
         cmocka_unit_test(a_writers_own_pauses_raise_no_doubt),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
