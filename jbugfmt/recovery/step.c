@@ -22,7 +22,7 @@ enum {
 static double lag_of(const kcs_char *span)
 {
     for (int i = 0; i < SPAN; i++) {
-        if (!jbf_is_heard(&span[i]) || span[i].baud != span->baud) {
+        if (!jbf_is_heard(&span[i]) || span[i].retimed || span[i].baud != span->baud) {
             return 0;
         }
     }

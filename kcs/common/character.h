@@ -2,6 +2,7 @@
 #ifndef KCS_COMMON_CHARACTER_H
 #define KCS_COMMON_CHARACTER_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "kcs/common/frame.h"
@@ -34,6 +35,7 @@ typedef struct {
     uint8_t flags;      /* KCS_CHAR_* */
     uint8_t channel;    /* the channel that counted most, from 1; 0 if there was no sound */
     uint8_t modulation; /* for kcs_modulation_at(); 0 is Kansas City */
+    bool retimed;       /* a merge has mended the sound hereabouts, so `time` is only near */
 } kcs_char;
 
 /* A character that is beyond doubt, and comes from no sound. */

@@ -23,7 +23,10 @@
 #define HOLE_VOTE 0.4
 #define CLEAR_MAJORITY 2.5 /* times the other side's votes */
 
-enum { LONGEST_OVERRUN = 2 }; /* characters that wrong framing can add at the end of a file */
+enum {
+    LONGEST_OVERRUN = 2, /* characters that wrong framing can add at the end of a file */
+    ROUGH_REACH = 2,     /* characters */
+};
 
 typedef struct {
     const kcs_alignment *alignment;
@@ -341,6 +344,19 @@ static double slip_of(const statistics *work, size_t column)
     return 0;
 }
 
+/* The columns have the first copy's times, which are rough in and beside its damage. */
+static bool is_well_timed(const kcs_alignment *alignment, size_t column)
+{
+    for (size_t near = column > ROUGH_REACH ? column - ROUGH_REACH : 0;
+         near <= column + ROUGH_REACH && near < alignment->sum.count; near++) {
+        const kcs_symbol *symbol = kcs_alignment_symbol(alignment, 0, near);
+        if (!symbol || !symbol->reliable) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* The formats take a break in the beat for a splice, so one copy's slip must leave none. */
 static void keep_rhythm(statistics *work, size_t column, const kcs_sequence *before,
                         kcs_char *heard)
@@ -350,6 +366,7 @@ static void keep_rhythm(statistics *work, size_t column, const kcs_sequence *bef
         work->shift = last->time + (1 + slip_of(work, column)) * last->duration - heard->time;
     }
     heard->time += work->shift;
+    heard->retimed = work->segment.needs_rhythm || !is_well_timed(work->alignment, column);
 }
 
 static void mark_dispute(statistics *work, kcs_symbol *symbol)

@@ -294,6 +294,20 @@ static void what_one_receiver_read_out_of_step_leaves_no_trace(void **state)
     }
 }
 
+static void a_hole_that_another_take_fills_leaves_no_step_in_the_beat(void **state)
+{
+    (void)state;
+    test_tape tapes[] = {take_of(&jbf_jbug, 1, 0, 0), take_of(&jbf_jbug, 1, 0, 7)};
+    test_blank(&tapes[0], 200, 14);
+    test_delay(&tapes[0], 214, 0.018 * TEST_CHAR_SECONDS);
+    expect_whole(tapes, 2, 2);
+    for (size_t i = 0; i < 2; i++) {
+        tapes[i] = take_of(&jbf_raw, 1, 0, i);
+        test_delay(&tapes[i], 214, 0.3 * TEST_CHAR_SECONDS); /* a splice in the tape itself */
+    }
+    assert_true(doubts_after_merging(tapes, 2) > 0);
+}
+
 /* One gains 1.1 characters and two lose 0.8, so no take has the right count. */
 static void a_run_that_every_take_miscounts_is_measured_by_their_times(void **state)
 {
@@ -403,6 +417,7 @@ int main(void)
         cmocka_unit_test(a_checksum_settles_what_takes_dispute),
         cmocka_unit_test(tiny_and_dull_files_line_up),
         cmocka_unit_test(what_one_receiver_read_out_of_step_leaves_no_trace),
+        cmocka_unit_test(a_hole_that_another_take_fills_leaves_no_step_in_the_beat),
         cmocka_unit_test(a_run_that_every_take_miscounts_is_measured_by_their_times),
         cmocka_unit_test(a_run_of_one_value_does_not_slide_through_holes),
         cmocka_unit_test(a_program_of_one_value_is_known_by_its_addresses),
