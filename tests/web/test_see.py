@@ -103,8 +103,11 @@ def test_stepping_reaches_every_doubtful_byte_with_the_terminals_odds(kcs, page,
     for number, offset in enumerate(DOUBTS, 1):
         assert page.text("#position") == f"{number} of 8 doubtful" and selected(page) == offset
         [line] = [line for line in shown.splitlines() if f"{ADDRESS + offset:04X} is " in line]
-        assert list(zip(page.texts(".choice b"), page.texts(".choice .odds"))) == re.findall(
-            r"(\w\w) \(([\d.]+%)\)", line)
+        values, odds = zip(*re.findall(r"(\w\w) \(([\d.]+)%\)", line))
+        assert page.texts(".choice b") == list(values)
+        # WebAssembly has no fused multiply-add, so a chance may be rounded the other way.
+        assert [float(text[:-1]) for text in page.texts(".choice .odds")] == pytest.approx(
+            [float(text) for text in odds], abs=1)
         assert all(map(page.is_in_sight, ["#rows .chosen", "#trace", "#choice-1 .odds", "#accept"]))
         page.click("#next") if number % 2 else page.press("n")
     assert selected(page) == DOUBTS[0]
