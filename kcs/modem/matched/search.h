@@ -1,8 +1,5 @@
-/* In: a window. Out: its best reading, with the baud and frame found. This runs the sync and
- * detection stages, in order.
- *
- * Effort goes where it is needed. While a file reads as well as it did, the other bauds and frames
- * are not tried; a clean window is parsed once; and phase is followed only if a bit is in doubt. */
+/* In: a window. Out: its best reading, at the baud that fits best. While a file reads as well as it
+ * did, the other bauds are not tried. */
 #ifndef KCS_MODEM_MATCHED_SEARCH_H
 #define KCS_MODEM_MATCHED_SEARCH_H
 
