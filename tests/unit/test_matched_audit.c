@@ -4,6 +4,7 @@
 
 #include "kcs/modem/matched/audit/audit.h"
 #include "kcs/modem/matched/audit/repeats.h"
+#include "tests/support/random.h"
 #include "tests/support/trip.h"
 #include "tests/support/unit.h"
 
@@ -103,6 +104,36 @@ static void other_tones_that_follow_at_once_reach_the_last_character(void **stat
     assert_near(trip.heard.unread.items->start, end, 0.01);
     assert_true(trip.heard.chars[SIZE - 1].flags & KCS_CHAR_UNPLACED);
     assert_int_equal(test_trip_end(trip), 0);
+}
+
+/* Random bits at 1000 baud, on `hz` and twice that. */
+static void add_other_keying(test_sound *sound, double hz, uint64_t seed)
+{
+    test_random random = {seed};
+    double turns = 0;
+    for (int bit = 0; bit < 2000; bit++) {
+        double step = hz * (double)(1 + test_random_below(&random, 2)) / sound->rate;
+        for (int i = 0; i < sound->rate / 1000; i++) {
+            turns += step;
+            float sample = 0.25f * (float)sin(2 * M_PI * turns);
+            test_sound_append(sound, &sample, 1);
+        }
+    }
+}
+
+/* Such keying passes for a tape at another speed, which a second pass reads better than the first.
+ */
+static void a_second_pass_does_not_cost_the_file_before_it_its_end(void **state)
+{
+    (void)state;
+    for (size_t size = 40; size < 70; size++) {
+        test_trip trip = test_travel(NULL, size, (test_wear){.seed = size}, AUTO);
+        trip.tape.sound.frames = frame_at(&trip, trip.tape.starts[size - 1] + 11.0 / 300);
+        add_other_keying(&trip.tape.sound, size % 2 ? 900 : 1850, size);
+        test_listen_again(&trip, AUTO);
+        trip.heard.count = trip.heard.count < size ? trip.heard.count : size;
+        assert_in_range(test_trip_end(trip), 0, 1);
+    }
 }
 
 /* A second look can take a turbo loader for one long tone, at a speed that loses its header. */
@@ -329,6 +360,7 @@ int main(void)
         cmocka_unit_test(hiss_hum_and_whistles_are_not_unread),
         cmocka_unit_test(speech_is_listed_apart_from_the_file),
         cmocka_unit_test(other_tones_that_follow_at_once_reach_the_last_character),
+        cmocka_unit_test(a_second_pass_does_not_cost_the_file_before_it_its_end),
         cmocka_unit_test(a_reading_that_only_hides_sound_does_not_replace_sure_characters),
         cmocka_unit_test(a_slow_clipped_leader_of_ffs_is_read_again),
         cmocka_unit_test(a_tape_at_half_speed_is_read),

@@ -117,6 +117,29 @@ static void read_again(matched *self, kcs_hint hint)
     audit_pass(self, self->spare, self->audit.end, &self->spare_audit);
 }
 
+/* A pass that suits what follows the trouble may be deaf to a different recording before it. */
+static bool spare_loses_the_opening(matched *self)
+{
+    kcs_audit own;
+    kcs_audit spare;
+    audit_pass(self, self->pass, self->audit.first_trouble, &own);
+    audit_pass(self, self->spare, self->audit.first_trouble, &spare);
+    return own.sure > spare.sure && kcs_explains_more(&own, &spare);
+}
+
+static void take_spare(matched *self)
+{
+    if (spare_loses_the_opening(self)) {
+        kcs_ledger_close(&self->ledger, kcs_pass_account(self->pass), &self->audit,
+                         self->audit.first_trouble);
+        kcs_ledger_trim(&self->ledger, kcs_pass_account(self->spare));
+    }
+    kcs_pass *beaten = self->pass;
+    self->pass = self->spare;
+    self->spare = beaten;
+    audit_pass(self, self->pass, self->audit.end, &self->audit);
+}
+
 static void look_twice(matched *self)
 {
     kcs_hint hints[KCS_MOST_HINTS];
@@ -124,10 +147,7 @@ static void look_twice(matched *self)
     for (size_t i = 0; i < count && self->audit.first_trouble < self->audit.end; i++) {
         read_again(self, hints[i]);
         if (kcs_explains_more(&self->spare_audit, &self->audit)) {
-            kcs_pass *beaten = self->pass;
-            self->pass = self->spare;
-            self->spare = beaten;
-            self->audit = self->spare_audit;
+            take_spare(self);
         }
     }
     audit_pass(self, self->pass, settled_hops(self, self->pass), &self->audit);
