@@ -26,14 +26,7 @@ bool jbf_is_jolt(const kcs_char *before, const kcs_char *after)
 
 bool jbf_is_sure(const kcs_char *character)
 {
-    if (!character || character->flags) {
-        return false;
-    }
-    bool sure = true;
-    for (int bit = 0; bit < 8; bit++) {
-        sure &= fabsf(character->bits[bit]) >= SURE;
-    }
-    return sure;
+    return character && !character->flags && kcs_weakest_bit(character->bits) >= SURE;
 }
 
 bool jbf_is_from_tape(const kcs_char *character)

@@ -60,7 +60,7 @@ void jbf_splitter_destroy(jbf_splitter *splitter)
     free(splitter);
 }
 
-static size_t sure_chars(const kcs_file *file)
+static size_t clear_chars(const kcs_file *file)
 {
     size_t count = 0;
     for (size_t i = 0; file && i < file->char_count; i++) {
@@ -112,7 +112,7 @@ static void take_file(void *context, kcs_file *file, bool stray)
     for (size_t i = 0; i < file->hold_count; i++) {
         file->holds[i]->first_char += splitter->passed;
     }
-    if (stray && (splitter->found_any || sure_chars(file) <= sure_chars(splitter->stray))) {
+    if (stray && (splitter->found_any || clear_chars(file) <= clear_chars(splitter->stray))) {
         discard_stray(splitter, file);
         return;
     }

@@ -26,27 +26,6 @@ static bool is_steady(const kcs_char *first, int count)
     return true;
 }
 
-static float weakest_bit(const kcs_char *character)
-{
-    float weakest = KCS_MAX_LLR;
-    for (int bit = 0; bit < JBF_BYTE_BITS; bit++) {
-        weakest = fminf(weakest, fabsf(character->bits[bit]));
-    }
-    return weakest;
-}
-
-/* The data bits that could be a start bit, being a space after a mark. */
-static unsigned false_starts(const kcs_char *character)
-{
-    unsigned places = 0;
-    for (int bit = 1; bit < JBF_BYTE_BITS; bit++) {
-        if (character->bits[bit - 1] > -PLAIN && character->bits[bit] < PLAIN) {
-            places |= 1U << bit;
-        }
-    }
-    return places;
-}
-
 /* The first of the characters on one beat that end at `end`, if they could all be framed at one
  * other place; or else `end`. The last may be cut short, so it does not count. */
 static size_t find_run(const kcs_char *chars, size_t end)
@@ -56,7 +35,7 @@ static size_t find_run(const kcs_char *chars, size_t end)
         if (at == 0 || !jbf_keeps_beat(&chars[at - 1], &chars[at], JBF_JOLT)) {
             return at;
         }
-        places &= false_starts(&chars[at - 1]);
+        places &= kcs_false_starts(&chars[at - 1], PLAIN);
     }
     return end;
 }
@@ -66,7 +45,8 @@ static size_t find_run(const kcs_char *chars, size_t end)
 static bool is_shaken(const kcs_char *first, const kcs_char *end, const kcs_char *in_step)
 {
     for (const kcs_char *character = first; character < end; character++) {
-        if (!jbf_is_sure(character) || weakest_bit(character) < FAINTER * weakest_bit(in_step)) {
+        if (!jbf_is_sure(character) ||
+            kcs_weakest_bit(character->bits) < FAINTER * kcs_weakest_bit(in_step->bits)) {
             return true;
         }
     }

@@ -41,4 +41,11 @@ typedef struct {
 /* A character that is beyond doubt, and comes from no sound. */
 kcs_char kcs_char_exact(uint8_t byte, double time, float duration);
 
+/* The size of the smallest of a byte's LLRs. */
+float kcs_weakest_bit(const float bits[8]);
+
+/* The data bits that could be a start bit, being a space after a mark. An LLR smaller than `plain`
+ * could be either. */
+unsigned kcs_false_starts(const kcs_char *character, float plain);
+
 #endif

@@ -129,11 +129,7 @@ static reading extended(reading r, size_t suspect, int value, float cost)
 static void offer_other_values(search *s, const reading *base, size_t suspect)
 {
     const jbf_byte *byte = &s->suspects.items[suspect].byte;
-    float weakest = INFINITY;
-    for (int bit = 0; bit < 8; bit++) {
-        weakest = fminf(weakest, fabsf(byte->bits[bit]));
-    }
-
+    float weakest = kcs_weakest_bit(byte->bits);
     for (unsigned flips = 1; flips < VALUES; flips++) {
         float cost = 0;
         for (int bit = 0; bit < 8; bit++) {

@@ -86,11 +86,8 @@ static bool twin_is_nearer(const kcs_modulation *modulation, const kcs_char *cha
 /* Sound that a lane misreads shows as its noise, and as weak bits. */
 static float clarity(const kcs_char *character)
 {
-    float weakest = AMPLE;
-    for (size_t bit = 0; bit < sizeof character->bits / sizeof *character->bits; bit++) {
-        weakest = fminf(weakest, fabsf(character->bits[bit]));
-    }
-    return weakest + fminf(fmaxf(character->snr_db, 1), AMPLE);
+    return fminf(kcs_weakest_bit(character->bits), AMPLE) +
+           fminf(fmaxf(character->snr_db, 1), AMPLE);
 }
 
 bool kcs_is_plain_data(const kcs_claims *claims, const kcs_char *character)

@@ -85,17 +85,6 @@ static bool may_be_a_click(const place *here)
            fmin(here->time - here->before, here->after - here->time) > pause;
 }
 
-/* The data bits that could be a start bit, being a space after a mark. */
-static unsigned false_starts(const kcs_char *character)
-{
-    unsigned places = 0;
-    for (int bit = 1; bit < KCS_BYTE_BITS; bit++) {
-        bool could = character->bits[bit - 1] > -PLAIN_BIT && character->bits[bit] < PLAIN_BIT;
-        places |= (unsigned)could << bit;
-    }
-    return places;
-}
-
 bool kcs_is_placed(kcs_placing *placing, const kcs_account *account, const kcs_audit *audit,
                    size_t index, double last_time)
 {
@@ -112,7 +101,7 @@ bool kcs_is_placed(kcs_placing *placing, const kcs_account *account, const kcs_a
     /* Only a framing that goes on where its rival cannot has beaten it. */
     bool is_last = placing->rivals && here.after - here.time > (1 + OFF_BEAT) * own->period;
     if (placing->rivals) {
-        placing->rivals &= false_starts(&own->character);
+        placing->rivals &= kcs_false_starts(&own->character, PLAIN_BIT);
     }
     bool placed = !rivalled && !own->disturbed && !placing->rivals && !is_last;
     placing->rivals = (rivalled || own->disturbed) && own->regular ? UINT8_MAX : placing->rivals;

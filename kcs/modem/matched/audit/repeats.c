@@ -35,15 +35,6 @@ static bool is_misframing(kcs_frame frame, bool is_regular, uint8_t sent, uint8_
     return false;
 }
 
-static bool is_weak(const kcs_char *character)
-{
-    bool weak = false;
-    for (int bit = 0; bit < character->frame.data_bits; bit++) {
-        weak |= fabsf(character->bits[bit]) < WEAK_LLR;
-    }
-    return weak;
-}
-
 static void give_value(kcs_char *character, uint8_t byte)
 {
     kcs_unplace(character);
@@ -58,10 +49,11 @@ void kcs_continue_run(kcs_repeats *repeats, const kcs_candidate *heard, kcs_char
     double beats = (character->time - repeats->last_time) / heard->period;
     bool is_jolted = heard->regular && beats < LONGEST_HOLE && fabs(beats - rint(beats)) > JOLT;
     bool is_placed = !(character->flags & KCS_CHAR_UNPLACED);
+    bool is_weak = kcs_weakest_bit(character->bits) < WEAK_LLR;
     /* With no beat to break, all that shows of a slip is the weak character where it happened. */
     bool may_have_slipped = !is_placed || is_jolted || repeats->out_of_step ||
-                            (!heard->regular && (repeats->was_weak || is_weak(character)));
-    repeats->was_weak = is_weak(character);
+                            (!heard->regular && (repeats->was_weak || is_weak));
+    repeats->was_weak = is_weak;
     repeats->out_of_step =
         may_have_slipped && repeats->patience > 0 && character->byte != repeats->run &&
         is_misframing(character->frame, heard->regular, repeats->run, character->byte);
