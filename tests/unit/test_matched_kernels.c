@@ -4,6 +4,8 @@
 
 #include "kcs/modem/matched/front/resampler.h"
 #include "kcs/modem/matched/front/spectrum.h"
+#include "kcs/modem/matched/front/timebase.h"
+#include "kcs/modem/matched/speed/tone_map.h"
 #include "kcs/modem/matched/sync/correlator.h"
 #include "tests/support/random.h"
 #include "tests/support/unit.h"
@@ -117,6 +119,35 @@ static void correlators_are_sums_over_one_bit(void **state)
     }
 }
 
+static size_t cells_laid(kcs_timebase *timebase, float speed, kcs_window *window)
+{
+    static const float SILENCE[KCS_BATCH];
+    float speeds[KCS_HOPS];
+    for (size_t hop = 0; hop < KCS_HOPS; hop++) {
+        speeds[hop] = speed;
+    }
+    window->cell_count = 0;
+    kcs_timebase_add(timebase, SILENCE, speeds, 1, window);
+    return window->cell_count;
+}
+
+/* The first batch has a run-up, and a slow one leaves part of a long cell to the next. */
+static void no_batch_gives_more_cells_than_there_is_room_for(void **state)
+{
+    (void)state;
+    static kcs_window window;
+    for (size_t i = 0; i < KCS_MODULATIONS; i++) {
+        kcs_timebase *timebase = kcs_timebase_create(kcs_modulation_at(i), NULL);
+        assert_non_null(timebase);
+        kcs_timebase_start(timebase, 0);
+        for (int batch = 0; batch < 50; batch++) {
+            assert_in_range(cells_laid(timebase, KCS_FASTEST, &window), 1, KCS_MAX_BATCH_CELLS);
+            cells_laid(timebase, KCS_LOWEST_SPEED, &window);
+        }
+        kcs_timebase_destroy(timebase);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -124,6 +155,7 @@ int main(void)
         cmocka_unit_test(the_resampler_reads_between_samples),
         cmocka_unit_test(spectra_are_fourier_transforms),
         cmocka_unit_test(correlators_are_sums_over_one_bit),
+        cmocka_unit_test(no_batch_gives_more_cells_than_there_is_room_for),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

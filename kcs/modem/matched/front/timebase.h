@@ -8,7 +8,7 @@
 #include "kcs/modem/matched/window.h"
 
 enum {
-    KCS_MAX_BATCH_CELLS = 372, /* from one batch, at the highest speed */
+    KCS_MAX_BATCH_CELLS = 374, /* at the highest speed, from the first, which is the longest */
     KCS_STEPS = 64,            /* the most speeds that a batch can have: one every 2.9 ms */
 };
 
