@@ -7,6 +7,7 @@
 #include "kcs/modem/matched/front/timebase.h"
 #include "kcs/modem/matched/speed/tone_map.h"
 #include "kcs/modem/matched/sync/correlator.h"
+#include "kcs/modem/matched/sync/timing.h"
 #include "tests/support/random.h"
 #include "tests/support/unit.h"
 
@@ -148,6 +149,17 @@ static void no_batch_gives_more_cells_than_there_is_room_for(void **state)
     }
 }
 
+/* A period is learnt from edges, and may outgrow the longest that is counted. */
+static void a_very_long_period_is_kept_in_bounds(void **state)
+{
+    (void)state;
+    static const kcs_trace TRACE = {.grid = {.tick = 1, .count = 1000, .mark_cycles = 2}};
+    kcs_parse coarse = {.cadence = {.baud = 1200, .payload = 8, .stretch = 1, .period = 17}};
+    kcs_parse fine;
+    kcs_refine_timing(&TRACE, &coarse, &fine);
+    assert_near(fine.cadence.period, 16, 0.01);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -156,6 +168,7 @@ int main(void)
         cmocka_unit_test(spectra_are_fourier_transforms),
         cmocka_unit_test(correlators_are_sums_over_one_bit),
         cmocka_unit_test(no_batch_gives_more_cells_than_there_is_room_for),
+        cmocka_unit_test(a_very_long_period_is_kept_in_bounds),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -108,7 +108,7 @@ static float commonest_interval(const kcs_parse *parse, const edge_report *repor
             seen[interval + 1]++;
         }
     }
-    size_t best = (size_t)lrintf((float)KCS_TICKS * parse->cadence.period);
+    size_t best = (size_t)lrintf(kcs_min((float)KCS_TICKS * parse->cadence.period, KCS_OVERHANG));
     seen[best] += 2;
     for (size_t interval = 0; interval < KCS_OVERHANG; interval++) {
         best = seen[interval] > seen[best] ? interval : best;
