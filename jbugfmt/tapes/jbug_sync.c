@@ -261,13 +261,18 @@ static bool has_leader(const jbf_grid *grid, size_t slot)
     return slot <= reach || jbf_grid_next_break(grid, slot - reach, slot) < slot;
 }
 
-bool jbf_jbug_closes_at(const jbf_grid *grid, size_t slot)
+static bool follows_padding(const jbf_grid *grid, size_t slot)
 {
     double score = 0;
     for (size_t i = 1; i <= layout->padding.count; i++) {
         score += score_at(grid, slot - i, 0xFF);
     }
-    return score > WHOLE_PADDING && score_at(grid, slot, 'G') > LIKELY &&
+    return score > WHOLE_PADDING;
+}
+
+bool jbf_jbug_closes_at(const jbf_grid *grid, size_t slot)
+{
+    return follows_padding(grid, slot) && score_at(grid, slot, 'G') > LIKELY &&
            silence_follows(grid, slot);
 }
 
@@ -308,5 +313,6 @@ bool jbf_jbug_opens_at(const jbf_grid *grid, size_t slot, bool stated)
                    (before >= RUN_OF_FFS && jbf_jbug_closes_at(grid, at));
         }
     }
-    return led && (ending >= 0 || !jbf_grid_at(grid, due - layout->padding.count));
+    return led && (ending >= 0 || follows_padding(grid, due) ||
+                   !jbf_grid_at(grid, due - layout->padding.count));
 }

@@ -131,6 +131,25 @@ static void a_weak_first_or_last_header_is_rebuilt(void **state)
     }
 }
 
+static void a_lone_block_is_found_though_some_of_its_padding_is_wrong(void **state)
+{
+    (void)state;
+    enum { LONE = 100, END = LEADER + 4 + LONE };
+    fixture f = {0};
+    test_random_fill(&(test_random){1}, f.data, LONE);
+    test_put_run(&f.tape, 0xFF, LEADER);
+    test_put_jbug(&f.tape, ADDRESS, f.data, LONE);
+    test_put_text(&f.tape, "G");
+    test_flip(&f.tape, END + 25, 0, 2);
+    for (size_t at = END + 20; at < END + 23; at++) {
+        test_flip(&f.tape, at, 0, 20);
+    }
+    play(&f);
+    assert_ptr_equal(f.file->format, &jbf_jbug);
+    assert_int_equal(test_compare(f.file, ADDRESS, f.data, LONE).lost, 0);
+    finish(&f);
+}
+
 static void a_hole_costs_only_its_own_bytes(void **state)
 {
     (void)state;
@@ -450,6 +469,7 @@ int main(void)
         cmocka_unit_test(a_framing_error_is_doubtful),
         cmocka_unit_test(any_bit_of_a_jbug_header_is_rebuilt),
         cmocka_unit_test(a_weak_first_or_last_header_is_rebuilt),
+        cmocka_unit_test(a_lone_block_is_found_though_some_of_its_padding_is_wrong),
         cmocka_unit_test(a_hole_costs_only_its_own_bytes),
         cmocka_unit_test(a_long_hole_over_a_header_does_not_end_the_file),
         cmocka_unit_test(bytes_between_two_miscounted_holes_are_doubtful),
