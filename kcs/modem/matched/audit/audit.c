@@ -1,5 +1,6 @@
 #include "kcs/modem/matched/audit/audit.h"
 
+#include "kcs/modem/matched/audit/false_tone.h"
 #include "kcs/modem/matched/audit/twofold.h"
 #include "kcs/modem/matched/carrier/erasures.h"
 
@@ -220,6 +221,7 @@ void kcs_audit_hops(const kcs_account *account, const kcs_past *past, int64_t fi
         erased = kcs_is_erasure(candidate);
     }
     judge_gap(account, &so_far, account->count, erased, audit);
+    kcs_find_false_tones(account, audit);
     gather_distant(audit);
     kcs_find_twofold(account, past, audit);
     find_trouble(account, audit);

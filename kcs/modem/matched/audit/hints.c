@@ -3,7 +3,7 @@
 #include "kcs/modem/matched/carrier/erasures.h"
 #include "kcs/modem/matched/speed/tone_map.h"
 
-enum { STEADY_HOPS = 40 }; /* of a tone that may be a leader: half a second */
+enum { LONG_TONE = 170 }; /* hops: two seconds */
 
 static const float ALIKE = 0.05f; /* of a speed */
 static const double RECENT = 10;  /* seconds for which a file's speed is worth a try */
@@ -40,10 +40,26 @@ static float leader_speed(const kcs_ledger *ledger, const kcs_account *account, 
             continue;
         }
         steady = kcs_same_speed(mean, hop->speed) ? steady + 1 : 1;
-        mean += (hop->speed - mean) / (float)(steady < STEADY_HOPS ? steady : STEADY_HOPS);
-        speed = steady >= STEADY_HOPS ? mean : speed;
+        mean += (hop->speed - mean) / (float)(steady < KCS_LEADER_HOPS ? steady : KCS_LEADER_HOPS);
+        speed = steady >= KCS_LEADER_HOPS ? mean : speed;
     }
     return speed;
+}
+
+/* Whether one tone was heard for longer than any note is held. */
+static bool has_long_tone(const kcs_account *account, const kcs_audit *audit)
+{
+    float speed = 0;
+    int steady = 0;
+    for (int64_t at = audit->first; at < audit->trouble_end && steady < LONG_TONE; at++) {
+        const kcs_hop *hop = kcs_hop_at(account, at);
+        if (hop->idle_power > 0) {
+            bool goes_on = fabsf(hop->speed - speed) < ALIKE * speed;
+            steady = goes_on ? steady + 1 : 0;
+            speed = goes_on ? speed : hop->speed;
+        }
+    }
+    return steady >= LONG_TONE;
 }
 
 /* Whether the trouble is a second or more of clear tones. */
@@ -91,6 +107,8 @@ size_t kcs_find_hints(const kcs_ledger *ledger, const kcs_account *account, cons
     float leader = leader_speed(ledger, account, audit->first_trouble);
     add(&found, leader, 0);
     add(&found, leader_speed(ledger, account, audit->trouble_end) / 2, 0);
+    /* A whistle can outdo a dull tape's leader, and most tapes are near their speed. */
+    add(&found, has_long_tone(account, audit) ? 1 : 0, 0);
     add(&found, may_be_halved ? HALF_SPEED : 0, 0);
     const kcs_tuning *tuning = &ledger->desc.tuning;
     for (size_t i = 1; !tuning->baud && i < KCS_MOST_BAUDS && tuning->modulation->bauds[i]; i++) {

@@ -54,11 +54,17 @@ void kcs_continue_run(kcs_repeats *repeats, const kcs_candidate *heard, kcs_char
     bool may_have_slipped = !is_placed || is_jolted || repeats->out_of_step ||
                             (!heard->regular && (repeats->was_weak || is_weak));
     repeats->was_weak = is_weak;
-    repeats->out_of_step =
-        may_have_slipped && repeats->patience > 0 && character->byte != repeats->run &&
+    bool breaks_run = repeats->patience > 0 && character->byte != repeats->run;
+    bool is_misframed =
+        breaks_run && may_have_slipped &&
         is_misframing(character->frame, heard->regular, repeats->run, character->byte);
-    if (repeats->out_of_step) {
+    /* One that is garbled as well does not bring the framing back; only a change of beat does. */
+    bool stays_out = breaks_run && repeats->out_of_step && heard->regular && !is_jolted;
+    repeats->out_of_step = is_misframed || stays_out;
+    if (is_misframed) {
         give_value(character, repeats->run);
+    } else if (stays_out) {
+        kcs_unplace(character);
     }
     bool goes_on = repeats->patience > 0 && character->byte == repeats->run;
     repeats->streak = is_placed && character->byte == repeats->last ? repeats->streak + 1 : 1;

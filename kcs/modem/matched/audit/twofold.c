@@ -53,7 +53,7 @@ bool kcs_is_all_twofold(const kcs_account *account, size_t first)
 {
     const kcs_candidate *chars = account->chars;
     size_t end = first + 1;
-    while (end < account->count &&
+    while (end < account->count && chars[end].character.baud == chars[first].character.baud &&
            chars[end].character.time - kcs_end_of(&chars[end - 1]) < KCS_LONG_IDLE) {
         end++;
     }

@@ -11,7 +11,7 @@
  * it is the audit's `twofold`. */
 void kcs_find_twofold(const kcs_account *account, const kcs_past *past, kcs_audit *audit);
 
-/* Whether a file that begins at character `first` is one such run and nothing else. */
+/* Whether a file that begins at character `first` has only one such run at that baud. */
 bool kcs_is_all_twofold(const kcs_account *account, size_t first);
 
 #endif
