@@ -17,6 +17,10 @@ static const int LEAST_BARE_PROOFS = 16;
 static const double LEAST_BARE_PROVEN = 0.2; /* seconds, which at a low baud are fewer */
 static const int FEWEST_PROOFS = 2;
 static const size_t PROVEN_RUN = 16; /* characters of plain data */
+static const double CLEAR_RUN = 0.8; /* a share of the characters */
+
+/* Seconds for which a run with no leader does not keep other lanes from their second passes. */
+static const double TRIAL = 12;
 
 static const double ON_THE_BEAT = 0.04; /* of a character */
 
@@ -46,22 +50,44 @@ static bool is_convincing(kcs_evidence evidence)
 bool kcs_arbiter_is_reading(const kcs_arbiter *arbiter, size_t lane, double since)
 {
     const kcs_claims *claims = &arbiter->lanes[lane];
-    if (claims->count == 0 || claims->chars[claims->count - 1].time < since) {
+    if (claims->count == 0 || claims->newest < since) {
         return false;
     }
-    kcs_evidence evidence =
-        kcs_weigh_claims(claims, claims->chars[claims->count - 1].time - KCS_CLAIM_REACH);
+    kcs_evidence evidence = kcs_weigh_claims(claims, claims->newest - KCS_CLAIM_REACH);
     evidence.leader = 0;
-    return is_convincing(evidence);
+    return is_convincing(evidence) && claims->newest >= claims->on_trial_until;
 }
 
-/* Whether a lane would have a run that has proved to be whole cycles go on in biphase, with no
- * leader. An equaliser can make biphase of any dull stretch. */
+/* Whether a run is a lane's own: it has proved to be in whole cycles, or it began as the lane's and
+ * is still read clearly. */
+static bool owns(const kcs_arbiter *arbiter, size_t lane, double time, kcs_evidence evidence)
+{
+    bool holds = held_within(arbiter, lane, time, KCS_LONGEST_HOLE);
+    return (holds && arbiter->plain >= PROVEN_RUN) ||
+           ((holds || evidence.leader > LEADER) && evidence.clear > CLEAR_RUN * evidence.count);
+}
+
+/* Much can be made of a dull or distorted stretch, at other tones. So a lane needs a leader to
+ * break into another's run of whole cycles, unless the two are twins that hear the same tones. */
 static bool intrudes(const kcs_arbiter *arbiter, size_t lane, double time, kcs_evidence evidence)
 {
-    size_t holder = arbiter->last.modulation;
-    return arbiter->plain >= PROVEN_RUN && held_within(arbiter, holder, time, KCS_LONGEST_HOLE) &&
-           kcs_is_biphase(kcs_modulation_at(lane)) && evidence.leader <= LEADER;
+    /* The other lane's NULs can pass for a leader. */
+    bool is_led = evidence.leader > LEADER && time - arbiter->last.time > LEADER;
+    if (is_led || held_within(arbiter, lane, time, KCS_CLAIM_REACH)) {
+        return false;
+    }
+    for (size_t other = 0; other < KCS_MODULATIONS; other++) {
+        if (other == lane || kcs_is_biphase(kcs_modulation_at(other))) {
+            continue;
+        }
+        kcs_evidence rival = kcs_weigh_claims(&arbiter->lanes[other], time);
+        bool is_twin = !kcs_is_biphase(kcs_modulation_at(lane)) &&
+                       (rival.count == 0 || kcs_same_speed(rival.space_hz, evidence.space_hz));
+        if (!is_twin && owns(arbiter, other, time, rival)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static double worth(const kcs_arbiter *arbiter, size_t lane, double time)
@@ -116,11 +142,11 @@ static void let_through(kcs_arbiter *arbiter, const kcs_char *character)
          erasure < character && held_within(arbiter, lane, erasure->time, INFINITY); erasure++) {
         arbiter->desc.on_char(arbiter->desc.context, erasure);
     }
-    bool is_whole_cycles = !kcs_is_biphase(kcs_modulation_at(lane));
+    bool in_cycles = !kcs_is_biphase(kcs_modulation_at(lane));
     bool in_run =
         character->time - arbiter->last.time < KCS_LONGEST_HOLE && character->leader <= LEADER;
     arbiter->plain =
-        is_whole_cycles && in_run ? arbiter->plain + kcs_is_plain_data(claims, character) : 0;
+        in_cycles && in_run ? arbiter->plain + kcs_is_plain_data(claims, character) : 0;
     bool goes_on = goes_on_from(&arbiter->last, character);
     arbiter->last = *character;
     if (!goes_on && arbiter->last_lost[lane] > arbiter->last_won[lane] &&
@@ -268,6 +294,12 @@ static void make_room(kcs_arbiter *arbiter)
 void kcs_arbiter_character(kcs_arbiter *arbiter, const kcs_char *character)
 {
     kcs_claims *claims = &arbiter->lanes[character->modulation];
+    if (character->leader > LEADER) {
+        claims->on_trial_until = 0;
+    } else if (claims->newest == 0 || character->time - claims->newest > KCS_LONGEST_HOLE) {
+        claims->on_trial_until = character->time + TRIAL;
+    }
+    claims->newest = character->time;
     if (claims->count == KCS_MAX_CLAIMED_CHARS) {
         make_room(arbiter);
     }

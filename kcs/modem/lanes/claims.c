@@ -116,9 +116,12 @@ static void weigh(const kcs_claims *claims, const kcs_char *character, kcs_evide
         evidence->proven += kcs_char_seconds(character);
     }
     evidence->snr_db += (character->snr_db - evidence->snr_db) / evidence->count;
+    float space_hz = (float)modulation->space_hz * character->speed;
+    evidence->space_hz += (space_hz - evidence->space_hz) / (float)evidence->count;
     if (character->flags & (KCS_CHAR_FRAMING_ERROR | KCS_CHAR_PARITY_ERROR)) {
         return;
     }
+    evidence->clear += kcs_weakest_bit(character->bits) > PLAIN_LLR;
     float factor = modulation == &kcs_kansas_city ? USUAL : 1;
     if (kcs_is_biphase(modulation)) {
         factor = odd ? ODD : EVEN;

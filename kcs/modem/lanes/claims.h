@@ -25,6 +25,8 @@ typedef struct {
 typedef struct {
     size_t count;
     size_t judged; /* the first characters, which stay a while to speak for their neighbours */
+    double newest; /* the time of the last character, or 0 */
+    double on_trial_until;        /* if its run had no leader */
     kcs_claimed_stretches unread; /* what has been judged is cut from the first */
     kcs_claimed_stretches idle;   /* only their times count */
     kcs_char chars[KCS_MAX_CLAIMED_CHARS];
@@ -34,12 +36,14 @@ typedef struct {
 typedef struct {
     double worth; /* the more, the better sense they make of the sound */
     int count;
-    int proofs;    /* well framed, and of a kind that only a tape on these tones gives */
-    double proven; /* the seconds that those last */
-    int plain;     /* plain data in whole cycles */
-    int astray;    /* nearer to their speed in the lane of twice or half these tones */
-    double snr_db; /* their mean */
-    float leader;  /* seconds: the longest before any of them */
+    int proofs;     /* well framed, and of a kind that only a tape on these tones gives */
+    double proven;  /* the seconds that those last */
+    int clear;      /* well framed, with no weak bit */
+    int plain;      /* plain data in whole cycles */
+    int astray;     /* nearer to their speed in the lane of twice or half these tones */
+    double snr_db;  /* their mean */
+    float space_hz; /* the mean of that tone, as they heard it */
+    float leader;   /* seconds: the longest before any of them */
 } kcs_evidence;
 
 kcs_evidence kcs_weigh_claims(const kcs_claims *claims, double time);
