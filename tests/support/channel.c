@@ -125,6 +125,31 @@ static test_sound play(const run *runs, size_t count, const test_wear *wear, tes
     return sound;
 }
 
+/* A head that is off the tape loses the same number of decibels for every hertz. */
+static void add_spacing_loss(test_sound *sound, const test_wear *wear)
+{
+    enum { REACH = 64 }; /* samples */
+    double space = wear->modulation->space_hz * wear->speed / sound->rate;
+    double mark = wear->modulation->mark_hz * wear->speed / sound->rate;
+    double width = log(10) * wear->spacing_db / 20 / (mark - space) / (2 * M_PI);
+    double taps[2 * REACH + 1], gain = 0;
+    for (int i = -REACH; i <= REACH; i++) {
+        taps[REACH + i] = 1 / (i * i + width * width);
+        gain += taps[REACH + i] * cos(2 * M_PI * space * i);
+    }
+    float *dull = test_resize(NULL, sound->frames, sizeof *dull);
+    for (size_t at = 0; at < sound->frames; at++) {
+        double sum = 0;
+        for (size_t i = at < REACH ? REACH - at : 0;
+             i <= 2 * (size_t)REACH && at + i - REACH < sound->frames; i++) {
+            sum += taps[i] * sound->samples[at + i - REACH];
+        }
+        dull[at] = (float)(sum / gain);
+    }
+    free(sound->samples);
+    sound->samples = dull;
+}
+
 static void add_echo(test_sound *sound, double level)
 {
     size_t delay = (size_t)(0.0013 * sound->rate);
@@ -230,6 +255,9 @@ test_recording test_record(const uint8_t *bytes, size_t count, const test_wear *
     test_sound signal = play(runs, run_count, &worn, &random, times);
     for (size_t i = 0; i < count; i++) {
         times[i] = times[i * per_byte];
+    }
+    if (worn.spacing_db > 0) {
+        add_spacing_loss(&signal, &worn);
     }
     if (worn.echo != 0) {
         add_echo(&signal, worn.echo);

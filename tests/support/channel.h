@@ -46,6 +46,7 @@ typedef struct {
     double flutter;    /* likewise, at 8 to 40 Hz */
     double flutter_hz; /* all of it at this one rate instead */
     double tilt_db;    /* the mark tone against the space tone; negative is a dull tape */
+    double spacing_db; /* the mark is this much lower because of a filter, which smears the bits */
     double phase_deg;  /* a shift at every frequency; 180 inverts */
     double echo;       /* a copy, 1.3 ms late */
 

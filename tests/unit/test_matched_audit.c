@@ -273,6 +273,50 @@ static void a_ragged_run_keeps_its_value_after_a_weak_character(void **state)
     }
 }
 
+static void a_garbled_character_does_not_end_a_run_that_is_out_of_step(void **state)
+{
+    (void)state;
+    static const uint8_t HEARD[] = {0x3F, 0x3F, 0x3F, 0x3F, 0xF6, 0xF6, 0xFE, 0xF6, 0xF6};
+    kcs_repeats repeats = {0};
+    for (size_t i = 0; i < COUNT_OF(HEARD); i++) {
+        double beats = (double)i + (i < 4 ? 0 : 7.0 / 11);
+        kcs_char character = kcs_char_exact(HEARD[i], 0.037 * beats, 0.037f);
+        character.frame = KCS_DEFAULT_FRAME;
+        kcs_continue_run(&repeats, &(kcs_candidate){.period = 0.037f, .regular = true}, &character);
+        assert_int_equal(character.byte, HEARD[i] == 0xFE ? 0xFE : 0x3F);
+        assert_int_equal(character.flags, i < 4 ? 0 : KCS_CHAR_UNPLACED);
+    }
+}
+
+static void a_first_character_that_comes_out_of_hiss_is_right_or_doubted(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 100; seed++) {
+        test_wear wear = {.seed = seed, .baud = 1200, .leader = -1, .ebn0_db = 28};
+        wear.speed = 0.85 + 0.003 * (double)seed;
+        test_trip trip = test_travel(NULL, SIZE, wear, AUTO);
+        bool is_owned = doubtful(&trip.heard) > 0 || trip.heard.unread.count > 0;
+        bool is_like_a_leader = trip.bytes[0] == 0xFF;
+        assert_true(test_trip_end(trip) == 0 || is_owned || is_like_a_leader);
+    }
+}
+
+static void an_impure_tone_that_a_leader_runs_into_is_trouble(void **state)
+{
+    (void)state;
+    static kcs_account account = {.hop_seconds = 0.0116};
+    static const kcs_hop LEADER = {.power = 0.1f, .idle_power = 0.09f, .speed = 1.1f};
+    for (int is_pure = 0; is_pure < 2; is_pure++) {
+        kcs_hop next = {.power = 0.2f, .idle_power = is_pure ? 0.19f : 0.1f, .speed = 0.55f};
+        for (size_t hop = 0; hop < 200; hop++) {
+            account.hops[hop] = hop < 100 ? LEADER : next;
+        }
+        kcs_audit audit;
+        kcs_audit_hops(&account, &KCS_NO_PAST, 0, 200, &audit);
+        assert_int_equal(audit.first_trouble, is_pure ? 200 : 100);
+    }
+}
+
 /* Half a cycle out of a leader is the start bit of an FF, on half-cycle tones. */
 static void a_splice_in_a_leader_is_no_character_of_another_modulation(void **state)
 {
@@ -370,6 +414,9 @@ int main(void)
         cmocka_unit_test(a_cut_in_a_run_with_few_spaces_is_doubted_to_its_end),
         cmocka_unit_test(a_run_keeps_its_value_after_a_cut),
         cmocka_unit_test(a_ragged_run_keeps_its_value_after_a_weak_character),
+        cmocka_unit_test(a_garbled_character_does_not_end_a_run_that_is_out_of_step),
+        cmocka_unit_test(a_first_character_that_comes_out_of_hiss_is_right_or_doubted),
+        cmocka_unit_test(an_impure_tone_that_a_leader_runs_into_is_trouble),
         cmocka_unit_test(a_splice_in_a_leader_is_no_character_of_another_modulation),
         cmocka_unit_test(a_dip_that_swallows_the_first_character_leaves_doubt),
         cmocka_unit_test(clicks_leave_no_doubt),

@@ -7,6 +7,7 @@
 #include "kcs/modem/matched/detect/lock.h"
 #include "kcs/modem/matched/detect/slots.h"
 #include "kcs/modem/matched/front/clicks.h"
+#include "kcs/modem/matched/front/treble.h"
 #include "kcs/modem/matched/sync/discriminator.h"
 #include "kcs/modem/matched/sync/parity.h"
 #include "kcs/modem/matched/sync/timing.h"
@@ -22,19 +23,26 @@ void kcs_looks_start(kcs_looks *looks, bool frame_is_stated)
 {
     looks->frame_is_stated = frame_is_stated;
     looks->unrest = KCS_MOST_UNREST;
+    looks->lift = 0;
 }
 
-void kcs_looks_open(kcs_looks *looks, const kcs_window *window)
+void kcs_looks_open(kcs_looks *looks, const kcs_window *window, int lift)
 {
+    looks->lift = lift;
     looks->window = window;
-    looks->clicked = kcs_remove_clicks(window, looks->cleaned);
+    if (looks->lift > 0) {
+        kcs_lift_treble(window, looks->lift, &looks->lifted);
+        looks->window = &looks->lifted;
+    }
+    looks->clicked = kcs_remove_clicks(looks->window, looks->cleaned);
 }
 
 void kcs_looks_close(kcs_looks *looks, kcs_attempt *attempt)
 {
     kcs_reading *reading = &attempt->reading;
-    looks->unrest = kcs_learn_unrest(&reading->bits, reading->soft);
-    kcs_find_cuts(looks->window, &reading->bits, reading->soft, reading->cut);
+    kcs_bits *bits = &reading->bits;
+    looks->unrest = kcs_learn_unrest(bits, reading->soft);
+    kcs_find_cuts(looks->window, bits, reading->soft, reading->cut);
 }
 
 /* On doubled tones a click rings for twice as many cells, and what is left passes for a tone. */
@@ -75,6 +83,7 @@ void kcs_first_look(kcs_looks *looks, size_t cells, kcs_cadence cadence, float a
     kcs_grid grid = {tick, cells * KCS_CELL / tick - (KCS_TICKS - 1), kcs_mark_cycles(window)};
     kcs_parse parse;
     out->reading.changeover = 0;
+    out->reading.bits.lift = looks->lift;
     out->reading.bits.unrest = looks->unrest;
     out->reading.bits.distortion = KCS_NO_DISTORTION;
     kcs_scan_tones(best_samples(looks, grid), grid, (kcs_phasor){0}, &looks->work.correlator,

@@ -19,8 +19,10 @@ typedef struct {
 
 typedef struct {
     bool frame_is_stated;
-    float unrest; /* as the last window left it */
-    const kcs_window *window;
+    float unrest;             /* as the last window left it */
+    int lift;                 /* steps of treble */
+    const kcs_window *window; /* the one given, or else `lifted` */
+    kcs_window lifted;
     size_t clicked; /* samples that `cleaned` has had replaced */
     float cleaned[KCS_MAX_SAMPLES];
     kcs_phases phases[KCS_MAX_BITS];
@@ -35,15 +37,16 @@ typedef struct {
 
 /* What the windows before say of this one. */
 typedef struct {
-    float anchor;     /* the position of the last character that was believed, or negative */
+    float anchor;     /* the position of the last good character, or negative */
     float regularity; /* of the file that it belongs to */
     bool goes_on;     /* whether that file fits as well as it did */
 } kcs_precedent;
 
 void kcs_looks_start(kcs_looks *looks, bool frame_is_stated);
 
-/* The window must last until kcs_looks_close(), which is given the attempt that was kept. */
-void kcs_looks_open(kcs_looks *looks, const kcs_window *window);
+/* The window must last until kcs_looks_close(), which is given the attempt that was kept. It may be
+ * opened again with another `lift`, as in treble.h. */
+void kcs_looks_open(kcs_looks *looks, const kcs_window *window, int lift);
 void kcs_looks_close(kcs_looks *looks, kcs_attempt *attempt);
 
 /* Frames the first `cells` of the window, and measures the fit. It does not weigh the bits. */

@@ -22,6 +22,7 @@ enum {
 _Static_assert(HISTORY + LOOK_AHEAD + KCS_WINDOW_BATCHES * KCS_MAX_BATCH_CELLS <= KCS_MAX_CELLS,
                "the window must hold the fastest tape");
 
+static const float GOOD_ANCHOR = 0.5f;  /* a merit */
 static const double HINT_SECONDS = 0.5; /* without a character, after which a hint lapses */
 
 struct kcs_pass {
@@ -45,7 +46,8 @@ struct kcs_pass {
     kcs_window window;
     kcs_search *search;
     float passed_on; /* the position up to which the carrier detector has had the window */
-    float anchor;    /* the position of the last character let through, or negative */
+    kcs_anchor anchor;
+    bool torn; /* whether this window and the last disagree about the framing where they meet */
     kcs_carrier carrier;
     double settled;
     kcs_account account;
@@ -115,7 +117,8 @@ void kcs_pass_start(kcs_pass *pass, int64_t number, kcs_hint hint, double hinted
     pass->flutter = (kcs_flutter){0};
     pass->window.cell_count = pass->account.count = 0;
     pass->passed_on = 0;
-    pass->anchor = -1;
+    pass->torn = false;
+    pass->anchor = KCS_NO_ANCHOR;
     pass->settled = 0;
     kcs_speed_start(pass->tracker, hint.speed);
     kcs_timebase_start(pass->timebase, number);
@@ -135,12 +138,28 @@ static void account_for_marks(kcs_pass *pass, const kcs_reading *reading, size_t
 {
     float power = 0;
     for (size_t i = first; i < first + count; i++) {
-        power += kcs_square(reading->bits.tones[i].size[KCS_MARK]);
+        power += kcs_square(kcs_unlifted(&reading->bits, reading->bits.tones[i].size[KCS_MARK]));
     }
     float at = reading->bits.slots[first].at;
     float speed = kcs_cell_at(&pass->window, at)->speed;
     kcs_account_idle(&pass->account, kcs_window_time(&pass->window, at),
                      seconds_of(reading, count, speed), speed, power / (float)count);
+}
+
+static bool could_be_data(const kcs_candidate *candidate)
+{
+    return candidate->quality.keyed || kcs_is_beyond_chance(&candidate->quality) ||
+           (candidate->regular && candidate->quality.merit > 0);
+}
+
+/* A run of one value may wait for several windows to be believed, and must keep its framing. */
+static void move_anchor(kcs_pass *pass, const kcs_candidate *candidate, float at)
+{
+    bool is_believed = pass->carrier.run.last.character.time == candidate->character.time;
+    bool is_good = candidate->regular && candidate->quality.merit > GOOD_ANCHOR;
+    if (is_believed || (is_good && !kcs_is_in_file(pass->anchor))) {
+        pass->anchor = (kcs_anchor){at, is_believed};
+    }
 }
 
 /* These two return how many bits they passed on. */
@@ -149,12 +168,14 @@ static size_t pass_on_character(kcs_pass *pass, const kcs_reading *reading, size
     const kcs_slot *slots = reading->bits.slots + start;
     size_t count = kcs_character_bits(&reading->cadence);
     kcs_candidate candidate = kcs_make_candidate(reading, start, &pass->window);
+    candidate.disturbed |= pass->torn;
+    pass->torn = false;
     if (pass->tuning.frame.data_bits) {
         candidate.character.frame = pass->tuning.frame;
     }
     if (kcs_may_be_idle(&candidate.quality)) {
         account_for_marks(pass, reading, start, count);
-    } else if (candidate.quality.keyed || kcs_is_beyond_chance(&candidate.quality)) {
+    } else if (could_be_data(&candidate)) {
         kcs_account_stray(&pass->account, &candidate);
     }
     /* One that the recording cuts off is no character. */
@@ -162,9 +183,7 @@ static size_t pass_on_character(kcs_pass *pass, const kcs_reading *reading, size
         kcs_window_time(&pass->window, slots[count - 2].at) < pass->seconds) {
         kcs_carrier_character(&pass->carrier, &candidate);
     }
-    if (pass->carrier.run.last.character.time == candidate.character.time) {
-        pass->anchor = slots->at;
-    }
+    move_anchor(pass, &candidate, slots->at);
     return count;
 }
 
@@ -183,7 +202,7 @@ static size_t pass_on_idle(kcs_pass *pass, const kcs_reading *reading, size_t fi
     account_for_marks(pass, reading, first, count);
     kcs_carrier_idle(&pass->carrier, kcs_window_time(&pass->window, slots->at),
                      seconds_of(reading, count, speed), speed,
-                     reading->bits.tones[first].size[KCS_MARK]);
+                     kcs_unlifted(&reading->bits, reading->bits.tones[first].size[KCS_MARK]));
     return count;
 }
 
@@ -197,6 +216,14 @@ static void account_for_dips(kcs_pass *pass, const kcs_reading *reading, float e
     }
 }
 
+/* Whether a bit is a new space, in a character that began before the last window left off. */
+static bool is_left_out(const kcs_pass *pass, const kcs_reading *reading, size_t bit)
+{
+    const kcs_slot *slot = &reading->bits.slots[bit];
+    return slot->at > pass->passed_on + (float)kcs_bit_samples(reading->bits.grid) / 2 &&
+           slot->role != KCS_IDLE && reading->soft[bit].llr < -KCS_SURE_LLR;
+}
+
 static void pass_on(kcs_pass *pass, const kcs_reading *reading, float end)
 {
     const kcs_slot *slots = reading->bits.slots;
@@ -208,6 +235,7 @@ static void pass_on(kcs_pass *pass, const kcs_reading *reading, float end)
         } else if (slots[bit].role == KCS_IDLE && slots[bit].at >= pass->passed_on) {
             bit += pass_on_idle(pass, reading, bit, end);
         } else {
+            pass->torn |= is_left_out(pass, reading, bit);
             bit++;
         }
     }
@@ -217,7 +245,7 @@ static void advance(kcs_pass *pass, size_t cells)
 {
     kcs_window_advance(&pass->window, cells);
     pass->passed_on -= (float)(cells * KCS_CELL);
-    pass->anchor = kcs_max(pass->anchor - (float)(cells * KCS_CELL), -1);
+    pass->anchor.at = kcs_max(pass->anchor.at - (float)(cells * KCS_CELL), -1);
 }
 
 static float fresh_end(const kcs_pass *pass)
@@ -233,7 +261,7 @@ static void read_window(kcs_pass *pass)
         pass_on(pass, reading, reading->changeover - bit);
         advance(pass, (size_t)(reading->changeover - bit / 2) / KCS_CELL);
         kcs_search_change_over(pass->search);
-        pass->anchor = -1;
+        pass->anchor = KCS_NO_ANCHOR;
         if (pass->window.cell_count <= LOOK_AHEAD) {
             return;
         }

@@ -95,6 +95,7 @@ typedef struct {
 typedef struct {
     kcs_grid grid;
     kcs_distortion distortion;
+    int lift;     /* times that the mark was doubled before it was measured */
     float unrest; /* the chance, at each bit, that the depth of dropout is drawn anew */
     size_t count;
     kcs_slot slots[KCS_MAX_BITS];
@@ -145,6 +146,12 @@ KCS_INLINE kcs_phasor kcs_harmonic_of(kcs_phasor space, float size, kcs_phasor h
     float re = (space.re * space.re - space.im * space.im) * scale;
     float im = 2 * space.re * space.im * scale;
     return (kcs_phasor){re * harmonic.re - im * harmonic.im, re * harmonic.im + im * harmonic.re};
+}
+
+/* A measured amplitude of the mark, as it is in the recording. */
+static inline float kcs_unlifted(const kcs_bits *bits, float mark)
+{
+    return mark / (float)(1 << bits->lift);
 }
 
 /* A tone's power over its noise. */

@@ -3,6 +3,7 @@
 #include "kcs/modem/allocate.h"
 #include "kcs/modem/matched/biphase/biphase.h"
 #include "kcs/modem/matched/detect/slots.h"
+#include "kcs/modem/matched/front/treble.h"
 #include "kcs/modem/matched/looks.h"
 #include "kcs/modem/matched/sync/baud.h"
 #include "kcs/modem/matched/sync/changeover.h"
@@ -15,8 +16,9 @@ static const float WORSENING = 1.5f;
 static const size_t ENDING = 5;
 static const float BAD_ENDING = 2;
 
-/* How much better another baud must be, in the middle of a file. */
+/* How much better another baud must be in the middle of a file, and more treble anywhere. */
 static const float CHANGE_HANDICAP = 2;
+static const float LIFT_HANDICAP = 2;
 
 static const size_t LEAST_CELLS = 40; /* that can be read alone: the slowest character */
 
@@ -112,7 +114,9 @@ static void take_trial(kcs_search *search)
     kcs_attempt *beaten = search->best;
     search->best = search->trial;
     search->trial = beaten;
-    search->proof = UNPROVEN;
+    if (search->best->reading.cadence.baud != beaten->reading.cadence.baud) {
+        search->proof = UNPROVEN;
+    }
 }
 
 /* If the baud changes between those of the best reading and the trial, makes the earlier the best.
@@ -145,14 +149,39 @@ static void try_other_bauds(kcs_search *search, const kcs_window *window, sync_s
         kcs_attempt *trial = search->trial;
         kcs_first_look(&search->looks, window->cell_count, first_guess(&search->tuning, bauds[i]),
                        -1, trial);
-        if (find_changeover(search, state)) {
+        if (kcs_rules_out(&search->best->reading, &trial->reading)) {
+            continue;
+        }
+        bool must_win = kcs_rules_out(&trial->reading, &search->best->reading);
+        if (!must_win && find_changeover(search, state)) {
             return;
         }
         float cost = kcs_baud_cost(&trial->reading, bauds[0], false);
-        if (cost < to_beat) {
+        if (must_win || cost < to_beat) {
             take_trial(search);
             to_beat = cost;
         }
+    }
+}
+
+/* Lift cures smear, but it raises hiss too, and an overdriven space's harmonic. */
+static void try_another_lift(kcs_search *search, const kcs_window *window, float anchor)
+{
+    const kcs_reading *best = &search->best->reading;
+    int lift = best->bits.lift;
+    int wanted = kcs_lift_for(&best->bits);
+    if (wanted == lift) {
+        return;
+    }
+    float to_beat = best->misfit / (wanted > lift ? LIFT_HANDICAP : 1);
+    kcs_cadence cadence =
+        anchor < 0 ? first_guess(&search->tuning, best->cadence.baud) : search->cadence;
+    kcs_looks_open(&search->looks, window, wanted);
+    kcs_first_look(&search->looks, window->cell_count, cadence, anchor, search->trial);
+    if (search->trial->reading.misfit < to_beat) {
+        take_trial(search);
+    } else {
+        kcs_looks_open(&search->looks, window, lift);
     }
 }
 
@@ -183,11 +212,8 @@ static bool ends_badly(const kcs_reading *reading)
     return misfit < 1 && misfit > BAD_ENDING * (reading->misfit + KCS_CLEAN_MISFIT / 2);
 }
 
-static sync_state state_of(const kcs_search *search, const kcs_reading *reading, float anchor)
+static sync_state state_of(const kcs_search *search, const kcs_reading *reading)
 {
-    if (anchor < 0) {
-        return HUNTING;
-    }
     float allowed = kcs_min(FAIR_MISFIT, WORSENING * search->misfit + KCS_CLEAN_MISFIT);
     return reading->misfit < allowed && !ends_badly(reading) ? TRACKING : SLIPPING;
 }
@@ -198,31 +224,37 @@ static bool could_be_slower(const kcs_search *search)
            kcs_could_be_slower(&search->best->reading, slowest_baud(search));
 }
 
-const kcs_reading *kcs_search_window(kcs_search *search, const kcs_window *window, float anchor)
+const kcs_reading *kcs_search_window(kcs_search *search, const kcs_window *window, kcs_anchor last)
 {
+    bool in_file = kcs_is_in_file(last);
     if (search->biphase) {
-        return kcs_biphase_window(search->biphase, window, anchor);
+        return kcs_biphase_window(search->biphase, window, in_file ? last.at : -1);
     }
     /* What was learnt from hiss, or from an earlier file, is no guide. */
-    if (anchor < 0 && search->misfit > FAIR_MISFIT) {
+    if (!in_file && search->misfit > FAIR_MISFIT) {
         search->cadence = first_guess(&search->tuning, search->cadence.baud);
         search->proof = UNPROVEN;
     }
     if (search->proof == FRESH) {
         search->proof = PROVEN;
-    } else if (anchor < 0) {
+    } else if (!in_file) {
         search->proof = UNPROVEN;
     }
-    kcs_looks_open(&search->looks, window);
-    kcs_first_look(&search->looks, window->cell_count, search->cadence, anchor, search->best);
+    kcs_looks_open(&search->looks, window, in_file ? search->looks.lift : 0);
+    kcs_first_look(&search->looks, window->cell_count, search->cadence, last.at, search->best);
 
-    sync_state state = state_of(search, &search->best->reading, anchor);
+    sync_state state = in_file ? state_of(search, &search->best->reading) : HUNTING;
     bool idle = state != TRACKING && kcs_is_leader(&search->looks, search->best);
     if (!idle && !search->only_baud && (state != TRACKING || could_be_slower(search))) {
         try_other_bauds(search, window, state);
     }
+    bool same_baud = search->best->reading.cadence.baud == search->cadence.baud;
+    float anchor = same_baud ? last.at : -1;
+    in_file &= same_baud;
+    if (!idle && search->best->reading.changeover <= 0) {
+        try_another_lift(search, window, anchor);
+    }
     kcs_reading *reading = &search->best->reading;
-    anchor = reading->cadence.baud == search->cadence.baud ? anchor : -1;
     if (reading->changeover > 0) {
         stop_at_changeover(search, window, anchor);
     }
@@ -235,9 +267,9 @@ const kcs_reading *kcs_search_window(kcs_search *search, const kcs_window *windo
         kcs_look_closer(&search->looks, precedent, search->best);
     }
     kcs_looks_close(&search->looks, search->best);
-    if (anchor < 0 && kcs_proves_baud(reading)) {
+    if (!in_file && kcs_proves_baud(reading)) {
         search->proof = FRESH;
-    } else if (anchor >= 0 && state == TRACKING && !could_be_slower(search)) {
+    } else if (in_file && state == TRACKING && !could_be_slower(search)) {
         search->proof = PROVEN;
     }
     search->cadence = reading->cadence;

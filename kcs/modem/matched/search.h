@@ -15,9 +15,21 @@ void kcs_search_destroy(kcs_search *search);
 void kcs_search_start(kcs_search *search);
 void kcs_search_expect(kcs_search *search, int baud);
 
-/* `anchor` is the position of the last character that was believed, or negative if there is none
- * in this window. The result lasts until the next call. */
-const kcs_reading *kcs_search_window(kcs_search *search, const kcs_window *window, float anchor);
+/* The last good character of the window before. */
+typedef struct {
+    float at;         /* its position, or negative if it is not in this window */
+    bool is_believed; /* whether the carrier detector has taken it for part of a file */
+} kcs_anchor;
+
+#define KCS_NO_ANCHOR ((kcs_anchor){.at = -1})
+
+static inline bool kcs_is_in_file(kcs_anchor anchor)
+{
+    return anchor.at >= 0 && anchor.is_believed;
+}
+
+/* The result lasts until the next call. */
+const kcs_reading *kcs_search_window(kcs_search *search, const kcs_window *window, kcs_anchor last);
 
 /* Says that the next window begins at the changeover of the last. */
 void kcs_search_change_over(kcs_search *search);

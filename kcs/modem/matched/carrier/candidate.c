@@ -103,7 +103,7 @@ kcs_candidate kcs_make_candidate(const kcs_reading *reading, size_t start, const
             {
                 .time = fmax(time, 0),
                 .speed = (float)(cadence->stretch / (bit_seconds * cadence->baud)),
-                .mark_level = middle->level[KCS_MARK],
+                .mark_level = kcs_unlifted(&reading->bits, middle->level[KCS_MARK]),
                 .space_level = middle->level[KCS_SPACE],
                 .snr_db = 10 * log10f((kcs_snr(middle, KCS_SPACE) + kcs_snr(middle, KCS_MARK)) / 2),
                 .modulation = kcs_modulation_index(window->modulation),

@@ -18,6 +18,7 @@ static const float SUDDEN_DB = 4;       /* more than that ratio falls between tw
 static const double ON_THE_BEAT = 0.07;  /* periods */
 static const double BEAT_MEMORY = 8;     /* periods, before wow has moved the beat */
 static const double NEXT_TO = 2.5;       /* periods */
+static const double ADJOINING = 1.6;     /* periods */
 static const float LIKE_LOUDNESS = 0.4f; /* of the characters that earned the trust */
 
 /* Seconds of perfect spaces that a short message needs: after a leader, and with none. Each
@@ -32,6 +33,8 @@ static const float CABLE_LEADER = 0.1f; /* seconds */
 
 /* Characters among which a repeat is looked for. */
 static const size_t RECENT = 3;
+
+static const float PLAIN_BIT = 9; /* LLR */
 
 static bool on_the_beat(double seconds, double period)
 {
@@ -57,13 +60,30 @@ static bool leads_up_to(const kcs_run *run, const kcs_waiting *weak, const kcs_c
     const kcs_char *character = &weak->candidate.character;
     const kcs_quality *quality = &weak->candidate.quality;
     /* Clear marks all the way from it show that it was only a dropout in the leader. */
-    bool stands_apart =
-        quality->marks_clear && good->character.time - character->time > NEXT_TO * good->period;
+    double ahead = good->character.time - character->time;
+    bool stands_apart = quality->marks_clear && ahead > NEXT_TO * good->period;
     bool may_open = ((weak->leader > KCS_LEADER_SECONDS && !stands_apart) || quality->audible) &&
                     !character->flags && kcs_same_speed(good->character.speed, character->speed);
     bool on_tape = kcs_run_expects(run, character) || may_open;
-    return on_tape && character->baud == good->character.baud &&
-           on_the_beat(good->character.time - character->time, good->period);
+    return on_tape && character->baud == good->character.baud && on_the_beat(ahead, good->period);
+}
+
+/* Whether it may be a run's first character, though no beat vouches for it. */
+static bool is_doubtful_start(const kcs_run *run, const kcs_waiting *first,
+                              const kcs_candidate *next)
+{
+    const kcs_candidate *own = &first->candidate;
+    double beats = (next->character.time - own->character.time) / next->period;
+    if (kcs_run_is_live(run, own->character.time) || !own->quality.audible ||
+        own->character.baud != next->character.baud || beats > ADJOINING) {
+        return false;
+    }
+    if (first->leader >= next->period) {
+        return !next->regular && own->quality.like_a_click;
+    }
+    /* With no leader, the hiss before a tape can draw it a bit or two out of place. */
+    return own->quality.loudness > LIKE_LOUDNESS * next->quality.loudness &&
+           (own->quality.merit <= 0 || (next->regular && fabs(beats - 1) > ON_THE_BEAT));
 }
 
 /* Hiss in a leader can look good too, but it is not like the characters that then earn trust. */
@@ -101,8 +121,13 @@ static float empty_queue(kcs_queue *queue, bool trusted, kcs_run *run)
         bool believed = good < end
                             ? each == good || follows || leads_up_to(run, each, &good->candidate)
                             : follows && is_last_words(run, candidate, trusted);
+        const kcs_waiting *next = each == good ? each + 1 : good;
+        kcs_candidate sent = *candidate;
+        if (next < end && is_doubtful_start(run, each, &next->candidate)) {
+            believed = sent.disturbed = true;
+        }
         if (believed && candidate->quality.present) {
-            kcs_run_send(run, candidate, idle);
+            kcs_run_send(run, &sent, idle);
             idle = 0;
         }
     }
@@ -157,12 +182,21 @@ static bool is_short_message(const kcs_queue *queue, bool ended)
     return (ended || led) && proof > (ended && led ? LED_PROOF : BARE_PROOF);
 }
 
-/* Whether `byte`, give or take a bit, is one of the last few. */
-static bool has_lately(const kcs_queue *queue, uint8_t byte)
+/* Whether they are the same but for one bit at most, which is weak in one of them. */
+static bool is_alike(const kcs_char *one, const kcs_char *other)
+{
+    unsigned differing = one->byte ^ other->byte;
+    if (differing == 0 || (differing & (differing - 1))) {
+        return differing == 0;
+    }
+    int bit = __builtin_ctz(differing);
+    return kcs_min(fabsf(one->bits[bit]), fabsf(other->bits[bit])) < PLAIN_BIT;
+}
+
+static bool has_lately(const kcs_queue *queue, const kcs_char *character)
 {
     for (size_t back = 1; back <= RECENT && back <= queue->count; back++) {
-        unsigned differing = byte ^ queue->waiting[queue->count - back].candidate.character.byte;
-        if ((differing & (differing - 1)) == 0) {
+        if (is_alike(character, &queue->waiting[queue->count - back].candidate.character)) {
             return true;
         }
     }
@@ -273,7 +307,7 @@ static bool is_mere_repeat(const kcs_carrier *carrier, const kcs_candidate *cand
                (plain && carrier->leader > KCS_LEADER_SECONDS);
     bool like_a_kit = led || (is_filler && (quality->textbook || candidate->whole_bits));
     return !quality->flawless && !(close_together && like_a_kit) &&
-           has_lately(&carrier->queue, byte);
+           has_lately(&carrier->queue, &candidate->character);
 }
 
 void kcs_carrier_character(kcs_carrier *carrier, const kcs_candidate *candidate)

@@ -117,23 +117,27 @@ kcs_quality kcs_judge_character(const kcs_reading *reading, size_t start)
     if (equalised && soft->llr < 0 && soft[count - 1].llr > 0) {
         worst_test = kcs_max(worst_test, kcs_min(weakest / GOOD_EQUALISED, BEST_EQUALISED));
     }
-    if (is_a_click(bits, start, count, spaces)) {
-        worst_test = kcs_min(worst_test, CLICK_SCORE);
+    bool like_a_click = worst_test > CLICK_SCORE && is_a_click(bits, start, count, spaces);
+    if (like_a_click) {
+        worst_test = CLICK_SCORE;
     }
     const kcs_levels *middle = &bits->levels[start + count / 2];
     float mark_snr = kcs_snr(middle, KCS_MARK);
+    float mark_power = kcs_square(kcs_unlifted(bits, 1)) * tone_power[KCS_MARK];
     return (kcs_quality){
         .merit = follows_a_space(reading->soft, start) ? -1 : kcs_max(worst_test - 1, -1),
-        .loudness = sqrtf((tone_power[KCS_SPACE] + tone_power[KCS_MARK]) / (float)count),
+        .loudness = sqrtf((tone_power[KCS_SPACE] + mark_power) / (float)count),
         .spaces = spaces,
         .present = presence > 0.5f && surest > KCS_SURE_ROLE,
         .audible = (audibility > 2 || soft->llr < -KCS_SURE_ROLE) &&
                    (own_share > GOOD_PURITY || weakest > KCS_SURE_ROLE),
+        .like_a_click = like_a_click,
         .keyed = pure_spaces * kcs_bit_samples(bits->grid) >= KEYED_CYCLES * KCS_CELL,
         .sure = weakest > KCS_SURE_LLR && soft[count - 1].llr > 0,
         .marks_clear = mark_snr > CLEAR_SNR,
         .marks_audible = mark_snr > HEARD_SNR,
-        .flawless = worst_test > FLAWLESS_SCORE && kcs_min(purity, mark_purity) > FLAWLESS_PURITY &&
+        .flawless = bits->lift == 0 && worst_test > FLAWLESS_SCORE &&
+                    kcs_min(purity, mark_purity) > FLAWLESS_PURITY &&
                     fabsf(logf(middle->level[KCS_SPACE] / (middle->level[KCS_MARK] + KCS_FAINT))) <
                         FLAWLESS_TILT,
         .textbook = kcs_min(mark_snr, kcs_snr(middle, KCS_SPACE)) > TEXTBOOK_SNR &&

@@ -15,6 +15,7 @@ typedef struct {
     bool audible;       /* it stands out of the noise, however badly it reads */
     bool marks_audible; /* an idle line here could be told from silence */
     bool marks_clear;   /* and could not hide a character */
+    bool like_a_click;  /* it would be good, but that the mark goes on through its start bit */
     bool keyed;         /* it holds a pure space, however it is framed */
     bool sure;          /* no bit of it is in any doubt */
     bool textbook;      /* two tones, one at a time, and nothing else */

@@ -21,6 +21,11 @@ static const float GOOD_MISFIT = 0.1f;
 static const float GOOD_RHYTHM = 0.8f;
 static const float ODD_PROOF = 8;
 
+/* A space that fills half a bit has half the amplitude there. Hiss adds less than this to the
+ * spaces of a faster reading, for as long as that fits so well. */
+static const float FULLER = 1.4f;
+static const float FAIR_MISFIT = 0.2f;
+
 /* The runs of spaces, and those that are an odd number of bits long. Data at half the baud has none
  * of those. They are weighed by their sound, so that dropouts and hiss do not count. */
 typedef struct {
@@ -71,4 +76,22 @@ float kcs_baud_cost(const kcs_reading *reading, int slowest, bool proven)
            powf(RAGGED_HANDICAP, 1 - reading->cadence.regularity) *
            (!proven && kcs_could_be_slower(reading, slowest) ? EVEN_HANDICAP : 1) *
            powf(FASTER_HANDICAP, log2f((float)reading->cadence.baud / (float)slowest));
+}
+
+static float mean_space(const kcs_bits *bits)
+{
+    float sum = 0;
+    float weights = KCS_FAINT;
+    for (size_t i = 0; i < bits->count; i++) {
+        sum += bits->fits[i].weight[KCS_SPACE] * bits->tones[i].size[KCS_SPACE];
+        weights += bits->fits[i].weight[KCS_SPACE];
+    }
+    return sum / weights;
+}
+
+bool kcs_rules_out(const kcs_reading *faster, const kcs_reading *slower)
+{
+    return faster->cadence.baud > slower->cadence.baud && faster->misfit < FAIR_MISFIT &&
+           faster->cadence.regularity > GOOD_RHYTHM &&
+           mean_space(&faster->bits) > FULLER * mean_space(&slower->bits);
 }
