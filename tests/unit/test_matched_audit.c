@@ -4,6 +4,7 @@
 
 #include "kcs/modem/matched/audit/audit.h"
 #include "kcs/modem/matched/audit/repeats.h"
+#include "kcs/modem/matched/carrier/carrier.h"
 #include "tests/support/random.h"
 #include "tests/support/trip.h"
 #include "tests/support/unit.h"
@@ -301,6 +302,41 @@ static void a_first_character_that_comes_out_of_hiss_is_right_or_doubted(void **
     }
 }
 
+static void keep_candidate(void *account, const kcs_candidate *candidate)
+{
+    kcs_account_character(account, candidate);
+}
+
+/* Hiss has passed for its start bit, so it is off the beat and has no stop bit. */
+static void a_first_character_that_is_read_early_is_not_dropped(void **state)
+{
+    (void)state;
+    static kcs_account account = {.hop_seconds = 0.0116};
+    static kcs_carrier carrier;
+    const float period = 10.0f / 300;
+    kcs_carrier_start(&carrier, keep_candidate, &account);
+    kcs_carrier_idle(&carrier, 0, 1, 1, 0.25f);
+    for (int i = 0; i < 20; i++) {
+        kcs_candidate next = {
+            .character = kcs_char_exact((uint8_t)(37 * i), 1 + period * (i ? i + 0.1 : 0), period),
+            .quality = {.merit = i ? 1 : -1,
+                        .loudness = 0.25f,
+                        .spaces = 5,
+                        .present = true,
+                        .audible = true},
+            .period = period,
+            .regular = true,
+        };
+        next.character.speed = 1;
+        next.character.baud = 300;
+        next.character.snr_db = 13;
+        kcs_carrier_character(&carrier, &next);
+    }
+    assert_int_equal(account.count, 20);
+    assert_true(account.chars[0].disturbed);
+    assert_false(account.chars[1].disturbed);
+}
+
 static void an_impure_tone_that_a_leader_runs_into_is_trouble(void **state)
 {
     (void)state;
@@ -416,6 +452,7 @@ int main(void)
         cmocka_unit_test(a_ragged_run_keeps_its_value_after_a_weak_character),
         cmocka_unit_test(a_garbled_character_does_not_end_a_run_that_is_out_of_step),
         cmocka_unit_test(a_first_character_that_comes_out_of_hiss_is_right_or_doubted),
+        cmocka_unit_test(a_first_character_that_is_read_early_is_not_dropped),
         cmocka_unit_test(an_impure_tone_that_a_leader_runs_into_is_trouble),
         cmocka_unit_test(a_splice_in_a_leader_is_no_character_of_another_modulation),
         cmocka_unit_test(a_dip_that_swallows_the_first_character_leaves_doubt),

@@ -70,7 +70,7 @@ static bool leads_up_to(const kcs_run *run, const kcs_waiting *weak, const kcs_c
 
 /* Whether it may be a run's first character, though no beat vouches for it. */
 static bool is_doubtful_start(const kcs_run *run, const kcs_waiting *first,
-                              const kcs_candidate *next)
+                              const kcs_candidate *next, bool believed)
 {
     const kcs_candidate *own = &first->candidate;
     double beats = (next->character.time - own->character.time) / next->period;
@@ -79,7 +79,8 @@ static bool is_doubtful_start(const kcs_run *run, const kcs_waiting *first,
         return false;
     }
     if (first->leader >= next->period) {
-        return !next->regular && own->quality.like_a_click;
+        bool is_misread = own->quality.merit <= 0 && !kcs_may_be_idle(&own->quality);
+        return !believed && (is_misread || (!next->regular && own->quality.like_a_click));
     }
     /* With no leader, the hiss before a tape can draw it a bit or two out of place. */
     return own->quality.loudness > LIKE_LOUDNESS * next->quality.loudness &&
@@ -123,7 +124,7 @@ static float empty_queue(kcs_queue *queue, bool trusted, kcs_run *run)
                             : follows && is_last_words(run, candidate, trusted);
         const kcs_waiting *next = each == good ? each + 1 : good;
         kcs_candidate sent = *candidate;
-        if (next < end && is_doubtful_start(run, each, &next->candidate)) {
+        if (next < end && is_doubtful_start(run, each, &next->candidate, believed)) {
             believed = sent.disturbed = true;
         }
         if (believed && candidate->quality.present) {
