@@ -9,8 +9,6 @@
 
 #include "kcs/modem/matched/audit/account.h"
 
-enum { KCS_LEADER_HOPS = 40 }; /* of a tone that may be a leader: half a second */
-
 typedef enum {
     KCS_HOP_QUIET,
     KCS_HOP_READ,    /* part of a character */

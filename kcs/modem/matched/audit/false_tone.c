@@ -1,5 +1,6 @@
 #include "kcs/modem/matched/audit/false_tone.h"
 
+#include "kcs/modem/matched/audit/steady_tone.h"
 #include "kcs/modem/matched/carrier/erasures.h"
 
 enum { LONGEST_BREAK = 30 }; /* hops in which the speed tracker may have no tone at all */
@@ -7,25 +8,7 @@ enum { LONGEST_BREAK = 30 }; /* hops in which the speed tracker may have no tone
 static const float IMPURE = 0.7f; /* of the leader's share of the sound */
 static const float FAINT = 0.5f;  /* of the leader's power */
 
-/* Means over the latest hops of a steady tone. */
-typedef struct {
-    int hops;
-    float speed, power, idle_power;
-} tone;
-
-static void add_hop(tone *steady, const kcs_hop *hop)
-{
-    if (!kcs_same_speed(steady->speed, hop->speed)) {
-        *steady = (tone){0};
-    }
-    steady->hops += steady->hops < KCS_LEADER_HOPS;
-    float share = 1 / (float)steady->hops;
-    steady->speed += share * (hop->speed - steady->speed);
-    steady->power += share * (hop->power - steady->power);
-    steady->idle_power += share * (hop->idle_power - steady->idle_power);
-}
-
-static bool is_false(const tone *leader, const kcs_hop *hop)
+static bool is_false(const kcs_steady_tone *leader, const kcs_hop *hop)
 {
     return leader->hops > 0 && !kcs_same_speed(leader->speed, hop->speed) &&
            hop->power > FAINT * leader->power &&
@@ -34,24 +17,24 @@ static bool is_false(const tone *leader, const kcs_hop *hop)
 
 void kcs_find_false_tones(const kcs_account *account, kcs_audit *audit)
 {
-    tone latest = {0};
-    tone leader = {0};
+    kcs_steady_tone latest = {0};
+    kcs_steady_tone leader = {0};
     int64_t last = audit->first; /* hop that had a tone */
     for (int64_t at = audit->first; at < audit->end; at++) {
         if (kcs_verdict_at(audit, at) != KCS_HOP_TONE) {
             continue;
         }
         if (at - last > LONGEST_BREAK) {
-            latest = leader = (tone){0};
+            latest = leader = (kcs_steady_tone){0};
         }
         last = at;
         const kcs_hop *hop = kcs_hop_at(account, at);
         if (is_false(&leader, hop)) {
             audit->verdicts[at - audit->first] = KCS_HOP_DISTANT;
-            latest = (tone){0};
+            latest = (kcs_steady_tone){0};
         } else {
-            add_hop(&latest, hop);
-            leader = latest.hops == KCS_LEADER_HOPS ? latest : leader;
+            kcs_follow_tone(&latest, hop);
+            leader = kcs_may_be_leader(&latest) ? latest : leader;
         }
     }
 }

@@ -1,6 +1,6 @@
 #include "kcs/modem/matched/audit/hints.h"
 
-#include "kcs/modem/matched/carrier/erasures.h"
+#include "kcs/modem/matched/audit/steady_tone.h"
 #include "kcs/modem/matched/speed/tone_map.h"
 
 enum { LONG_TONE = 170 }; /* hops: two seconds */
@@ -32,21 +32,18 @@ static void add(list *found, float speed, int baud)
 static float leader_speed(const kcs_ledger *ledger, const kcs_account *account, int64_t end)
 {
     float speed = ledger->leader_speed;
-    float mean = 0;
-    int steady = 0;
+    kcs_steady_tone tone = {0};
     for (int64_t at = ledger->closed; at < end; at++) {
         const kcs_hop *hop = kcs_hop_at(account, at);
-        if (hop->idle_power <= 0) {
-            continue;
+        if (hop->idle_power > 0) {
+            kcs_follow_tone(&tone, hop);
+            speed = kcs_may_be_leader(&tone) ? tone.speed : speed;
         }
-        steady = kcs_same_speed(mean, hop->speed) ? steady + 1 : 1;
-        mean += (hop->speed - mean) / (float)(steady < KCS_LEADER_HOPS ? steady : KCS_LEADER_HOPS);
-        speed = steady >= KCS_LEADER_HOPS ? mean : speed;
     }
     return speed;
 }
 
-/* Whether one tone was heard for longer than any note is held. */
+/* Whether one pitch was kept for longer than any note is held. */
 static bool has_long_tone(const kcs_account *account, const kcs_audit *audit)
 {
     float speed = 0;
