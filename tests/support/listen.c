@@ -109,3 +109,13 @@ size_t test_byte_errors(const test_heard *heard, const uint8_t *sent, size_t cou
     free(row);
     return errors;
 }
+
+size_t test_doubtful(const test_heard *heard)
+{
+    const float sure = 9;
+    size_t count = 0;
+    for (size_t i = 0; i < heard->count; i++) {
+        count += heard->chars[i].flags || kcs_weakest_bit(heard->chars[i].bits) < sure;
+    }
+    return count;
+}

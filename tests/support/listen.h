@@ -19,6 +19,9 @@ void test_heard_free(test_heard *heard);
 /* Whether both hold exactly the same characters, times and likelihoods. */
 bool test_heard_equal(const test_heard *one, const test_heard *other);
 
+/* Characters that have a flag or a weak bit. */
+size_t test_doubtful(const test_heard *heard);
+
 /* Bytes wrong, missing or invented: the edit distance. */
 size_t test_byte_errors(const test_heard *heard, const uint8_t *sent, size_t count);
 

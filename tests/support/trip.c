@@ -32,3 +32,8 @@ size_t test_trip_end(test_trip trip)
     free(trip.bytes);
     return errors;
 }
+
+size_t test_frame_at(const test_trip *trip, double seconds)
+{
+    return (size_t)(seconds * trip->tape.sound.rate);
+}

@@ -18,6 +18,8 @@ test_trip test_travel(const uint8_t *bytes, size_t count, test_wear wear, kcs_tu
 /* For a test that has changed the sound since. */
 void test_listen_again(test_trip *trip, kcs_tuning tuning);
 
+size_t test_frame_at(const test_trip *trip, double seconds);
+
 /* Frees the trip, and returns its bytes wrong, missing or invented. */
 size_t test_trip_end(test_trip trip);
 

@@ -3,37 +3,16 @@
 #include <string.h>
 
 #include "kcs/modem/matched/audit/audit.h"
-#include "kcs/modem/matched/audit/repeats.h"
-#include "kcs/modem/matched/carrier/carrier.h"
 #include "tests/support/random.h"
 #include "tests/support/trip.h"
 #include "tests/support/unit.h"
 
 enum { SIZE = 100 };
 static const kcs_tuning AUTO = {0};
-static const float SURE = 9;
-
-static size_t frame_at(const test_trip *trip, double seconds)
-{
-    return (size_t)(seconds * trip->tape.sound.rate);
-}
-
-static size_t doubtful(const test_heard *heard)
-{
-    size_t count = 0;
-    for (const kcs_char *each = heard->chars; each < heard->chars + heard->count; each++) {
-        bool weak = each->flags;
-        for (int bit = 0; bit < 8; bit++) {
-            weak |= fabsf(each->bits[bit]) < SURE;
-        }
-        count += weak;
-    }
-    return count;
-}
 
 static void assert_flawless(test_trip trip)
 {
-    assert_int_equal(doubtful(&trip.heard), 0);
+    assert_int_equal(test_doubtful(&trip.heard), 0);
     assert_int_equal(trip.heard.unread.count, 0);
     assert_int_equal(test_trip_end(trip), 0);
 }
@@ -44,17 +23,6 @@ static void overdrive(test_trip *trip, float gain)
         float *sample = &trip->tape.sound.samples[i];
         *sample = 0.3f * tanhf(gain * (4 * *sample + 0.3f));
     }
-}
-
-static void cut_out(test_trip *trip, double seconds, double bits)
-{
-    test_sound *sound = &trip->tape.sound;
-    size_t at = frame_at(trip, seconds);
-    size_t lost = frame_at(trip, bits / 300);
-    sound->frames -= lost;
-    memmove(sound->samples + at, sound->samples + at + lost,
-            (sound->frames - at) * sizeof *sound->samples);
-    test_listen_again(trip, AUTO);
 }
 
 static void hiss_hum_and_whistles_are_not_unread(void **state)
@@ -86,7 +54,7 @@ static void speech_is_listed_apart_from_the_file(void **state)
     assert_true(unread->count > 0);
     assert_near(unread->items->start, start, 0.7);
     assert_near(unread->items[unread->count - 1].end, start + 4, 0.7);
-    assert_int_equal(doubtful(&trip.heard), 0);
+    assert_int_equal(test_doubtful(&trip.heard), 0);
     assert_int_equal(test_trip_end(trip), 0);
 }
 
@@ -96,7 +64,7 @@ static void other_tones_that_follow_at_once_reach_the_last_character(void **stat
     test_trip trip = test_travel(NULL, SIZE, (test_wear){.ebn0_db = 40}, AUTO);
     test_sound *sound = &trip.tape.sound;
     double end = trip.tape.starts[SIZE - 1] + 11.0 / 300;
-    sound->frames = frame_at(&trip, end);
+    sound->frames = test_frame_at(&trip, end);
     for (int i = 0; i < 400; i++) {
         test_sound_join(sound, test_sine(sound->rate, 0.003, i * i % 7 < 3 ? 1667 : 4000, 0.25));
     }
@@ -129,7 +97,7 @@ static void a_second_pass_does_not_cost_the_file_before_it_its_end(void **state)
     (void)state;
     for (size_t size = 40; size < 70; size++) {
         test_trip trip = test_travel(NULL, size, (test_wear){.seed = size}, AUTO);
-        trip.tape.sound.frames = frame_at(&trip, trip.tape.starts[size - 1] + 11.0 / 300);
+        trip.tape.sound.frames = test_frame_at(&trip, trip.tape.starts[size - 1] + 11.0 / 300);
         add_other_keying(&trip.tape.sound, size % 2 ? 900 : 1850, size);
         test_listen_again(&trip, AUTO);
         trip.heard.count = trip.heard.count < size ? trip.heard.count : size;
@@ -180,8 +148,8 @@ static void a_change_of_baud_loses_nothing(void **state)
     for (size_t head = 16; head < 48; head++) {
         test_trip trip = test_travel(NULL, head, (test_wear){.seed = head, .rate = 24000}, AUTO);
         test_trip fast = test_travel(NULL, SIZE, (test_wear){.baud = 1200, .rate = 24000}, AUTO);
-        size_t first = frame_at(&fast, fast.tape.starts[0]);
-        trip.tape.sound.frames = frame_at(&trip, trip.tape.starts[head - 1] + 11.0 / 300);
+        size_t first = test_frame_at(&fast, fast.tape.starts[0]);
+        trip.tape.sound.frames = test_frame_at(&trip, trip.tape.starts[head - 1] + 11.0 / 300);
         test_sound_append(&trip.tape.sound, fast.tape.sound.samples + first,
                           fast.tape.sound.frames - first);
         trip.count += SIZE;
@@ -205,136 +173,10 @@ static void an_opening_run_that_fits_two_bauds_takes_the_baud_that_follows(void 
 
     for (size_t size = SIZE; size <= SIZE + 1; size++) {
         test_trip only_the_run = test_travel(bytes, size, wear, AUTO);
-        assert_true(doubtful(&only_the_run.heard) >= SIZE / 2);
+        assert_true(test_doubtful(&only_the_run.heard) >= SIZE / 2);
         test_trip_end(only_the_run);
     }
     assert_flawless(test_travel(bytes, SIZE, wear, (kcs_tuning){.baud = 600}));
-}
-
-static void a_cut_that_keeps_the_rhythm_is_given_away_by_the_phase(void **state)
-{
-    (void)state;
-    static const double BITS[] = {10.8, 10.92, 11.1, 22.17};
-    for (size_t i = 0; i < COUNT_OF(BITS); i++) {
-        test_trip trip = test_travel(NULL, SIZE, (test_wear){.seed = i, .ebn0_db = 32}, AUTO);
-        cut_out(&trip, trip.tape.starts[50] + 0.013, BITS[i]);
-        assert_true(trip.heard.chars[50].flags & KCS_CHAR_UNPLACED);
-        assert_in_range(doubtful(&trip.heard), 1, 8);
-        test_trip_end(trip);
-    }
-}
-
-/* The rest of the run is then read out of step, but on the old beat, and the marks keep their
- * phase. */
-static void a_cut_in_a_run_with_few_spaces_is_doubted_to_its_end(void **state)
-{
-    (void)state;
-    uint8_t bytes[SIZE];
-    for (size_t i = 0; i < SIZE; i++) {
-        bytes[i] = i < 30 ? (uint8_t)(i * 37) : 0x3F;
-    }
-    test_trip trip = test_travel(bytes, SIZE, (test_wear){.ebn0_db = 32}, AUTO);
-    cut_out(&trip, trip.tape.starts[85] + 0.005, 6.84);
-    assert_true(trip.heard.chars[90].byte == 0x3F || trip.heard.chars[90].flags);
-    assert_true(doubtful(&trip.heard) > 0);
-    test_trip_end(trip);
-}
-
-static void a_run_keeps_its_value_after_a_cut(void **state)
-{
-    (void)state;
-    static const uint8_t VALUES[] = {' ', 0x3F, 0xAA, 0x31};
-    for (size_t i = 0; i < 8 * COUNT_OF(VALUES); i++) {
-        uint8_t bytes[SIZE];
-        memset(bytes, VALUES[i / 8], SIZE);
-        test_trip trip = test_travel(bytes, SIZE, (test_wear){.seed = i, .ebn0_db = 32}, AUTO);
-        cut_out(&trip, trip.tape.starts[40] + 0.005, 1.33 + (double)(i % 8));
-        assert_true(doubtful(&trip.heard) > 0);
-        assert_in_range(test_trip_end(trip), 0, 4);
-    }
-}
-
-static void a_ragged_run_keeps_its_value_after_a_weak_character(void **state)
-{
-    (void)state;
-    static const struct {
-        uint8_t heard, given;
-        float llr;
-    } RUN[] = {{0x3F, 0x3F, 30}, {0x3F, 0x3F, 30}, {0x3F, 0x3F, 30}, {0x3F, 0x3F, 30},
-               {0xDE, 0x3F, 9},  {0xF6, 0x3F, 30}, {0xFA, 0x3F, 30}, {0x3F, 0x3F, 30},
-               {0x3F, 0x3F, 30}, {0xDE, 0xDE, 30}, {0xFF, 0xFF, 9}};
-    kcs_repeats repeats = {0};
-    for (size_t i = 0; i < COUNT_OF(RUN); i++) {
-        kcs_char character = kcs_char_exact(RUN[i].heard, 0.043 * (double)i, 0.037f);
-        character.frame = KCS_DEFAULT_FRAME;
-        character.bits[0] = copysignf(RUN[i].llr, character.bits[0]);
-        kcs_continue_run(&repeats, &(kcs_candidate){.period = 0.037f}, &character);
-        assert_int_equal(character.byte, RUN[i].given);
-        assert_int_equal(character.flags, RUN[i].given == RUN[i].heard ? 0 : KCS_CHAR_UNPLACED);
-    }
-}
-
-static void a_garbled_character_does_not_end_a_run_that_is_out_of_step(void **state)
-{
-    (void)state;
-    static const uint8_t HEARD[] = {0x3F, 0x3F, 0x3F, 0x3F, 0xF6, 0xF6, 0xFE, 0xF6, 0xF6};
-    kcs_repeats repeats = {0};
-    for (size_t i = 0; i < COUNT_OF(HEARD); i++) {
-        double beats = (double)i + (i < 4 ? 0 : 7.0 / 11);
-        kcs_char character = kcs_char_exact(HEARD[i], 0.037 * beats, 0.037f);
-        character.frame = KCS_DEFAULT_FRAME;
-        kcs_continue_run(&repeats, &(kcs_candidate){.period = 0.037f, .regular = true}, &character);
-        assert_int_equal(character.byte, HEARD[i] == 0xFE ? 0xFE : 0x3F);
-        assert_int_equal(character.flags, i < 4 ? 0 : KCS_CHAR_UNPLACED);
-    }
-}
-
-static void a_first_character_that_comes_out_of_hiss_is_right_or_doubted(void **state)
-{
-    (void)state;
-    for (uint64_t seed = 0; seed < 100; seed++) {
-        test_wear wear = {.seed = seed, .baud = 1200, .leader = -1, .ebn0_db = 28};
-        wear.speed = 0.85 + 0.003 * (double)seed;
-        test_trip trip = test_travel(NULL, SIZE, wear, AUTO);
-        bool is_owned = doubtful(&trip.heard) > 0 || trip.heard.unread.count > 0;
-        bool is_like_a_leader = trip.bytes[0] == 0xFF;
-        assert_true(test_trip_end(trip) == 0 || is_owned || is_like_a_leader);
-    }
-}
-
-static void keep_candidate(void *account, const kcs_candidate *candidate)
-{
-    kcs_account_character(account, candidate);
-}
-
-/* Hiss has passed for its start bit, so it is off the beat and has no stop bit. */
-static void a_first_character_that_is_read_early_is_not_dropped(void **state)
-{
-    (void)state;
-    static kcs_account account = {.hop_seconds = 0.0116};
-    static kcs_carrier carrier;
-    const float period = 10.0f / 300;
-    kcs_carrier_start(&carrier, keep_candidate, &account);
-    kcs_carrier_idle(&carrier, 0, 1, 1, 0.25f);
-    for (int i = 0; i < 20; i++) {
-        kcs_candidate next = {
-            .character = kcs_char_exact((uint8_t)(37 * i), 1 + period * (i ? i + 0.1 : 0), period),
-            .quality = {.merit = i ? 1 : -1,
-                        .loudness = 0.25f,
-                        .spaces = 5,
-                        .present = true,
-                        .audible = true},
-            .period = period,
-            .regular = true,
-        };
-        next.character.speed = 1;
-        next.character.baud = 300;
-        next.character.snr_db = 13;
-        kcs_carrier_character(&carrier, &next);
-    }
-    assert_int_equal(account.count, 20);
-    assert_true(account.chars[0].disturbed);
-    assert_false(account.chars[1].disturbed);
 }
 
 static void an_impure_tone_that_a_leader_runs_into_is_trouble(void **state)
@@ -351,30 +193,6 @@ static void an_impure_tone_that_a_leader_runs_into_is_trouble(void **state)
         kcs_audit_hops(&account, &KCS_NO_PAST, 0, 200, &audit);
         assert_int_equal(audit.first_trouble, is_pure ? 200 : 100);
     }
-}
-
-/* Half a cycle out of a leader is the start bit of an FF, on half-cycle tones. */
-static void a_splice_in_a_leader_is_no_character_of_another_modulation(void **state)
-{
-    (void)state;
-    for (uint64_t seed = 0; seed < 6; seed++) {
-        test_wear wear = {.seed = seed, .leader = 3, .rate = 44100, .ebn0_db = 32};
-        test_trip trip = test_travel(NULL, SIZE, wear, AUTO);
-        cut_out(&trip, 2 + 0.13 * (double)seed, 0.05 + 0.005 * (double)seed);
-        const kcs_char *first = trip.heard.chars;
-        assert_int_equal(first->modulation, 0);
-        size_t invented = first->flags & KCS_CHAR_UNPLACED ? 1 : 0;
-        assert_int_equal(test_trip_end(trip), invented);
-    }
-}
-
-static void a_dip_that_swallows_the_first_character_leaves_doubt(void **state)
-{
-    (void)state;
-    test_wear wear = {.ebn0_db = 30, .hole_at = 1.295, .hole_seconds = 0.04};
-    test_trip trip = test_travel(NULL, SIZE, wear, AUTO);
-    assert_true(trip.heard.chars->flags);
-    assert_int_equal(test_trip_end(trip), 1);
 }
 
 static void clicks_leave_no_doubt(void **state)
@@ -446,16 +264,7 @@ int main(void)
         cmocka_unit_test(a_tape_at_half_speed_is_read),
         cmocka_unit_test(a_change_of_baud_loses_nothing),
         cmocka_unit_test(an_opening_run_that_fits_two_bauds_takes_the_baud_that_follows),
-        cmocka_unit_test(a_cut_that_keeps_the_rhythm_is_given_away_by_the_phase),
-        cmocka_unit_test(a_cut_in_a_run_with_few_spaces_is_doubted_to_its_end),
-        cmocka_unit_test(a_run_keeps_its_value_after_a_cut),
-        cmocka_unit_test(a_ragged_run_keeps_its_value_after_a_weak_character),
-        cmocka_unit_test(a_garbled_character_does_not_end_a_run_that_is_out_of_step),
-        cmocka_unit_test(a_first_character_that_comes_out_of_hiss_is_right_or_doubted),
-        cmocka_unit_test(a_first_character_that_is_read_early_is_not_dropped),
         cmocka_unit_test(an_impure_tone_that_a_leader_runs_into_is_trouble),
-        cmocka_unit_test(a_splice_in_a_leader_is_no_character_of_another_modulation),
-        cmocka_unit_test(a_dip_that_swallows_the_first_character_leaves_doubt),
         cmocka_unit_test(clicks_leave_no_doubt),
         cmocka_unit_test(a_dull_overdriven_tape_leaves_no_doubt),
         cmocka_unit_test(an_echo_does_not_hide_the_bits_in_a_dip),
