@@ -156,7 +156,8 @@ static bool could_be_data(const kcs_candidate *candidate)
 static void move_anchor(kcs_pass *pass, const kcs_candidate *candidate, float at)
 {
     bool is_believed = pass->carrier.run.last.character.time == candidate->character.time;
-    bool is_good = candidate->regular && candidate->quality.merit > GOOD_ANCHOR;
+    bool is_good = candidate->regular && candidate->quality.merit > GOOD_ANCHOR &&
+                   candidate->margin > KCS_SURE_MARGIN;
     if (is_believed || (is_good && !kcs_is_in_file(pass->anchor))) {
         pass->anchor = (kcs_anchor){at, is_believed};
     }
