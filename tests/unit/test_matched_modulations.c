@@ -1,6 +1,8 @@
 /* CUTS, half-cycle and doubled tones, through the simulated channel, with nothing stated. */
 #include <string.h>
 
+#include "kcs/modem/lanes/arbiter.h"
+#include "kcs/modem/matched/carrier/candidate.h"
 #include "tests/support/random.h"
 #include "tests/support/trip.h"
 #include "tests/support/unit.h"
@@ -290,6 +292,40 @@ static void a_stated_modulation_or_baud_is_obeyed(void **state)
     assert_true(test_trip_end(trip) > SIZE / 2);
 }
 
+static void count_character(void *count, const kcs_char *character)
+{
+    (void)character;
+    ++*(size_t *)count;
+}
+
+static void a_doubtful_run_is_kept_when_the_lane_that_beat_it_has_stopped(void **state)
+{
+    (void)state;
+    enum { BEATEN = 20, ALL = 100 };
+    static kcs_arbiter arbiter;
+    size_t count = 0;
+    arbiter.desc = (kcs_receiver_desc){.on_char = count_character, .context = &count};
+    for (int i = 0; i < ALL; i++) {
+        kcs_char own = kcs_char_exact((uint8_t)(37 * i), 1 + i * 11.0 / 300, 11.0f / 300);
+        own.frame = KCS_DEFAULT_FRAME;
+        own.snr_db = 20;
+        own.leader = i == 0 ? 1 : 0;
+        kcs_char twin = own;
+        twin.modulation = kcs_modulation_index(&kcs_doubled);
+        twin.baud = 600;
+        twin.speed = 0.5f;
+        if (i < BEATEN) {
+            kcs_arbiter_character(&arbiter, &twin);
+        }
+        own.baud = 300;
+        own.speed = 1;
+        kcs_unplace(&own);
+        kcs_arbiter_character(&arbiter, &own);
+    }
+    kcs_arbiter_settle(&arbiter, (const double[]){INFINITY, INFINITY, INFINITY, INFINITY});
+    assert_in_range(count, ALL - 7, ALL); /* the other lane still counts for KCS_CLAIM_REACH */
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -309,6 +345,7 @@ int main(void)
         cmocka_unit_test(the_pulse_demodulator_takes_a_low_rate_too),
         cmocka_unit_test(a_start_that_is_missed_is_owned_up_to),
         cmocka_unit_test(a_stated_modulation_or_baud_is_obeyed),
+        cmocka_unit_test(a_doubtful_run_is_kept_when_the_lane_that_beat_it_has_stopped),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

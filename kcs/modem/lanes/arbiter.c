@@ -160,10 +160,12 @@ static void let_through(kcs_arbiter *arbiter, const kcs_char *character)
 /* A lane that has misread another's run is apt to find one more character where the sound ends. */
 static bool is_afterthought(const kcs_arbiter *arbiter, size_t lane, double time)
 {
+    const kcs_claims *claims = &arbiter->lanes[lane];
     double lost = arbiter->last_lost[lane];
     return lost > arbiter->last_won[lane] && time - lost < KCS_LONGEST_HOLE && arbiter->last.baud &&
            arbiter->last.modulation != lane &&
-           kcs_weigh_claims(&arbiter->lanes[lane], time).proofs < FEWEST_PROOFS;
+           kcs_weigh_claims(claims, time).proofs < FEWEST_PROOFS &&
+           kcs_weigh_claims(claims, time + 1.5 * KCS_CLAIM_REACH).count == 0;
 }
 
 static void judge_character(kcs_arbiter *arbiter, const kcs_char *character)
