@@ -194,6 +194,7 @@ static void other_sounds_give_no_bytes(void **state)
     for (size_t i = 0; i < COUNT_OF(sounds); i++) {
         test_heard heard = test_listen(&sounds[i], PULSE, 0);
         assert_int_equal(heard.count, 0);
+        test_heard_free(&heard);
         test_sound_free(&sounds[i]);
     }
 }
