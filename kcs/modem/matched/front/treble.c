@@ -1,33 +1,38 @@
 #include "kcs/modem/matched/front/treble.h"
 
-enum { REACH = KCS_CELL / 4 }; /* samples: half a cycle of the mark, and a quarter of the space */
+enum {
+    MOST_LIFT = 2,        /* steps; more does harm */
+    INNER = KCS_CELL / 4, /* samples: half a cycle of the mark, and a quarter of the space */
+    OUTER = 2 * INNER,
+};
 
-/* In steps. More lift than this does harm, and so does bringing the mark right up to the space. */
-static const float MOST_LIFT = 2;
+/* In steps. Bringing the mark right up to the space does harm too. */
 static const float LEFT_DULL = 1;
+static const float HYSTERESIS = 0.65f;
 
-static const float HYSTERESIS = 0.65f; /* steps */
+/* A step takes from each sample the mean of the two at INNER from it. */
+typedef struct {
+    float own, inner, outer;
+} filter;
 
-KCS_HOT static void lift_once(const float *restrict in, size_t count, float *restrict out)
+static const filter FILTERS[MOST_LIFT + 1] = {{1, 0, 0}, {1, -0.5f, 0}, {1.5f, -1, 0.25f}};
+
+KCS_HOT static void apply(filter taps, const float *restrict in, size_t count, float *restrict out)
 {
     KCS_EACH
-    for (size_t i = REACH; i < count - REACH; i++) {
-        out[i] = in[i] - (in[i - REACH] + in[i + REACH]) / 2;
+    for (size_t i = OUTER; i < count - OUTER; i++) {
+        out[i] = taps.own * in[i] + taps.inner * (in[i - INNER] + in[i + INNER]) +
+                 taps.outer * (in[i - OUTER] + in[i + OUTER]);
     }
-    for (size_t i = 0; i < REACH; i++) {
+    for (size_t i = 0; i < OUTER; i++) {
         out[i] = out[count - 1 - i] = 0;
     }
 }
 
 void kcs_lift_treble(const kcs_window *window, int steps, kcs_window *lifted)
 {
-    size_t count = window->cell_count * KCS_CELL;
-    float before[KCS_MAX_SAMPLES];
     *lifted = *window;
-    for (int step = 0; step < steps; step++) {
-        memcpy(before, lifted->samples, count * sizeof *before);
-        lift_once(before, count, lifted->samples);
-    }
+    apply(FILTERS[steps], window->samples, window->cell_count * KCS_CELL, lifted->samples);
 }
 
 int kcs_lift_for(const kcs_bits *bits)
@@ -41,6 +46,7 @@ int kcs_lift_for(const kcs_bits *bits)
         }
     }
     float wanted = (float)steps + log2f(level[KCS_SPACE] / level[KCS_MARK]) - LEFT_DULL;
-    return fabsf(wanted - (float)steps) < HYSTERESIS ? steps
-                                                     : (int)lrintf(kcs_clamp(wanted, 0, MOST_LIFT));
+    return fabsf(wanted - (float)steps) < HYSTERESIS
+               ? steps
+               : (int)lrintf(kcs_clamp(wanted, 0, (float)MOST_LIFT));
 }
